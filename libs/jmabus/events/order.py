@@ -1,0 +1,23 @@
+"""Which of two events in a series is the later."""
+
+from datetime import UTC, datetime
+
+from jmabus.events.envelope import Action, Envelope
+from jmabus.events.values import timestamp
+
+CLOCK_TOLERANCE_S = 600
+"""How far ahead of its receipt a telegram may be dated before its date is distrusted."""
+
+_ACTION_RANK: dict[Action, int] = {"issue": 0, "correct": 1, "cancel": 2}
+_MAX_SERIAL = 999_999
+
+
+def order_of(envelope: Envelope) -> str:
+    sent_at = envelope["sent_at"] or envelope["reported_at"] or "0000-00-00T00:00:00Z"
+    serial = min(envelope["serial"] or 0, _MAX_SERIAL)
+    return f"{sent_at}/{serial:06}/{_ACTION_RANK[envelope['action']]}/{envelope['id']}"
+
+
+def is_future_dated(order: str, received_at: float) -> bool:
+    """True if this order, taken as its series' latest, would hide the real telegrams to come."""
+    return order[:20] > timestamp(datetime.fromtimestamp(received_at + CLOCK_TOLERANCE_S, UTC))

@@ -1,0 +1,1 @@
+"""The leaves that events leave out on purpose, each with its reason."""
