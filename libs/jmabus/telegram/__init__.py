@@ -1,8 +1,23 @@
 """From a telegram's bytes to its document. Nothing here does I/O."""
 
+from jmabus.telegram.containers import Member, unpack, unwrap
 from jmabus.telegram.document import Document
-from jmabus.telegram.errors import TelegramError
+from jmabus.telegram.errors import TelegramError, printable
+from jmabus.telegram.filenames import is_telegram_name
 from jmabus.telegram.limits import MAX_BYTES
 from jmabus.telegram.parsing import parse
+from jmabus.telegram.peeking import Peek, peek
 
-__all__ = ["MAX_BYTES", "Document", "TelegramError", "parse"]
+__all__ = [
+    "MAX_BYTES",
+    "Document",
+    "Member",
+    "Peek",
+    "TelegramError",
+    "is_telegram_name",
+    "parse",
+    "peek",
+    "printable",
+    "unpack",
+    "unwrap",
+]

@@ -8,7 +8,7 @@ from typing import Any
 from lxml.etree import _Element as Element
 
 from jmabus.telegram.errors import TelegramError
-from jmabus.telegram.limits import MAX_DEPTH
+from jmabus.telegram.limits import MAX_DEPTH, TOO_DEEP
 
 Document = dict[str, Any]
 
@@ -41,7 +41,7 @@ def to_document(root: Element) -> Document:
 
 def _branch(element: Element, depth: int) -> Document:
     if depth >= MAX_DEPTH:
-        raise TelegramError(f"the XML is nested more than {MAX_DEPTH} levels deep")
+        raise TelegramError(TOO_DEEP)
     attributes = element.items()
     node = _attributes(attributes) if attributes else {}
     mixed = element.text is not None

@@ -1,4 +1,28 @@
-"""How much input is accepted. JMA's largest telegrams are about 5 MB and 12 levels deep."""
+"""How much input is accepted. JMA's largest telegrams are about 5 MB."""
+
+from jmabus.telegram.errors import TelegramError
 
 MAX_BYTES = 32 * 1024 * 1024
 MAX_DEPTH = 64
+# A tree costs memory by the node, and 32 MiB of `<a/>` would take gigabytes.
+MAX_NODES = 2_000_000
+# For all the members of an archive together; they are unpacked one at a time.
+MAX_UNPACKED_BYTES = 1024 * 1024 * 1024
+# A zip of saved frames, each holding a gzip, has three.
+MAX_WRAPPINGS = 4
+
+TOO_DEEP = f"the XML is nested more than {MAX_DEPTH} levels deep"
+TOO_LARGE = f"over the limit of {MAX_BYTES // 2**20} MiB"
+
+
+def check_size(data: bytes) -> None:
+    if len(data) > MAX_BYTES:
+        raise TelegramError(f"the input is too large: {TOO_LARGE}")
+
+
+def check_node_count(xml: bytes) -> None:
+    """Estimate the elements and attributes from the markup, before any is built."""
+    if len(xml) > 4 * MAX_NODES and (
+        xml.count(b"<") - xml.count(b"</") + xml.count(b"=") > MAX_NODES
+    ):
+        raise TelegramError(f"the XML is too large: over {MAX_NODES:,} elements and attributes")

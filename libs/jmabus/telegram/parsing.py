@@ -1,20 +1,96 @@
 """Bytes to document."""
 
-from lxml import etree
+import re
+import threading
+from contextlib import suppress
+from itertools import islice
 
+from lxml import etree
+from lxml.etree import _Element as Element
+
+from jmabus.telegram.containers import unpack
 from jmabus.telegram.document import Document, to_document
 from jmabus.telegram.errors import TelegramError
+from jmabus.telegram.limits import TOO_DEEP, check_node_count, check_size
+from jmabus.telegram.prolog import bare_xml
+
+_REPORT = "{http://xml.kishou.go.jp/jmaxml1/}Report"
+_AS_JMA_SENDS_IT = re.compile(rb'<\?xml version="1.0" encoding="(?:UTF|utf)-8" ?\?>\s*<Report\s')
+_REPORT_END = re.compile(rb"[/:]Report\s*>")
+
+
+class _PerThread(threading.local):
+    """A parser serves one thread at a time, and costs too much to make for each telegram."""
+
+    def __init__(self) -> None:
+        self.parser = etree.XMLParser(
+            encoding="utf-8",
+            remove_blank_text=True,
+            remove_comments=True,
+            remove_pis=True,
+            resolve_entities=False,
+            no_network=True,
+            collect_ids=False,
+            huge_tree=True,  # our own limits apply instead
+        )
+
+
+_per_thread = _PerThread()
 
 
 def parse(xml: bytes) -> Document:
-    """Return the content of a telegram's `<Report>` as dicts, lists and strings."""
-    parser = etree.XMLParser(
-        remove_blank_text=True, remove_comments=True, remove_pis=True, resolve_entities=False
-    )
+    """Return the content of a telegram's `<Report>` as dicts, lists and strings.
+
+    `xml` may be in any accepted encoding or wrapping that holds exactly one telegram.
+    Raises `TelegramError` for what is not a telegram; one with parts missing still parses.
+    """
+    if not isinstance(xml, bytes):
+        raise TypeError(f"expected the bytes of a telegram, not {type(xml).__name__}")
+    check_size(xml)
+    root = _read_ordinary(xml)
+    if root is None:
+        root = _read_any(xml)
+    document = to_document(root) if len(root) else {}
+    _check_is_telegram(root, document)
+    return document
+
+
+def _read_ordinary(xml: bytes) -> Element | None:
+    """The short way, for the form that JMA itself sends."""
+    if _AS_JMA_SENDS_IT.match(xml):
+        with suppress(etree.XMLSyntaxError):
+            return _read(xml)
+    return None
+
+
+def _read_any(data: bytes) -> Element:
+    (_, content), *others = islice(unpack(data), 2)
+    if others:
+        raise TelegramError("the input holds several telegrams, where one was expected")
+    if isinstance(content, TelegramError):
+        raise content
+    xml = bare_xml(content)
     try:
-        root = etree.fromstring(xml, parser)
+        return _read(xml)
     except etree.XMLSyntaxError as error:
-        raise TelegramError(f"not well-formed XML: {error}") from None
-    if etree.QName(root).localname != "Report" or root.getroottree().docinfo.doctype:
-        raise TelegramError("not a JMA telegram")
-    return to_document(root)
+        if "Excessive depth" in error.msg:
+            raise TelegramError(TOO_DEEP) from None
+        if not _REPORT_END.search(xml):
+            raise TelegramError("truncated: the XML ends before </Report>") from None
+        raise TelegramError(f"malformed XML: {' '.join(error.msg.split()):.200}") from None
+
+
+def _read(xml: bytes) -> Element:
+    check_node_count(xml)
+    return etree.fromstring(xml, _per_thread.parser)
+
+
+def _check_is_telegram(root: Element, document: Document) -> None:
+    if root.tag == _REPORT:
+        if not ("Control" in document or "Head" in document or "Body" in document):
+            raise TelegramError("not a JMA telegram: <Report> has no Control, Head or Body")
+        return
+    # Some tools strip namespaces, so one that is missing is forgiven if the rest is there.
+    control = document.get("Control")
+    if root.tag != "Report" or not (isinstance(control, dict) and "Title" in control):
+        raise TelegramError("XML, but not a JMA telegram: <Report> is not in JMA's namespace")
