@@ -1,0 +1,126 @@
+"""PATH arguments: a file, a directory searched for telegrams in name order, or `-`."""
+
+import os
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
+
+import click
+
+import jmabus
+from jmabus.telegram import MAX_BYTES, Member, TelegramError, is_telegram_name, printable, unpack
+
+STDIN = "-"
+
+# Not checked by click: one missing or unreadable file must not stop the others.
+paths_argument = click.argument(
+    "paths",
+    metavar="PATH...",
+    nargs=-1,
+    required=True,
+    type=click.Path(readable=False, allow_dash=True),
+)
+
+
+class Failures:
+    """Names each bad input on stderr, and ends the command with status 1 if there was one."""
+
+    def __init__(self) -> None:
+        self.count = 0
+
+    def report(self, name: str, cause: object) -> None:
+        self.count += 1
+        with progress_hidden():
+            click.echo(printable(f"{name}: {cause}"), err=True)
+
+    def exit_if_any(self) -> None:
+        if self.count:
+            raise click.exceptions.Exit(1)
+
+
+def read_telegrams(paths: Sequence[str]) -> Iterator[Member]:
+    """Yield each telegram's name with its XML, or with the reason why it cannot be had.
+
+    One file is in memory at a time. Long work shows a progress bar if stderr is a terminal.
+    """
+    found = [file for path in paths for file in _find(path)]
+    telegrams = ([file] if isinstance(file, Member) else _read(file) for file in found)
+    if sys.stderr.isatty():
+        return _with_progress(telegrams, len(found))
+    return (telegram for of_one_file in telegrams for telegram in of_one_file)
+
+
+def read_events(paths: Sequence[str], failures: Failures) -> Iterator[jmabus.Event]:
+    """Yield the event of each telegram, and report the rest to `failures`."""
+    for name, content in read_telegrams(paths):
+        if isinstance(content, TelegramError):
+            failures.report(name, content)
+            continue
+        try:
+            yield jmabus.convert(content)
+        except TelegramError as error:
+            failures.report(name, error)
+
+
+def progress_hidden() -> AbstractContextManager[object]:
+    """Take the progress bar off the terminal while something else is written there."""
+    if not sys.stderr.isatty():
+        return nullcontext()
+    from tqdm import tqdm
+
+    return tqdm.external_write_mode()
+
+
+def _with_progress(files: Iterable[Iterable[Member]], total: int) -> Iterator[Member]:
+    from tqdm import tqdm  # slow to import, and most runs have no terminal
+
+    with tqdm(total=total, unit=" telegrams", delay=0.2, leave=False) as bar:
+        for telegrams in files:
+            for index, telegram in enumerate(telegrams):
+                if index:  # a file was counted as one telegram, and this one is an archive
+                    bar.total = total = total + 1
+                yield telegram
+                bar.update()
+
+
+def _find(path: str) -> list[str | Member]:
+    if path == STDIN or not os.path.isdir(path):
+        return [path]
+    return list(_search(path, ())) or [
+        Member(path, TelegramError("no telegram files (.xml, .gz, .zip, .json) in this directory"))
+    ]
+
+
+def _search(directory: str, ancestors: tuple[str, ...]) -> Iterator[str | Member]:
+    real_path = os.path.realpath(directory)
+    if real_path in ancestors:  # a symbolic link that loops
+        return
+    try:
+        names = sorted(os.listdir(directory))
+    except OSError as error:
+        yield _unreadable(directory, error)
+        return
+    for name in names:
+        path = os.path.join(directory, name)
+        if os.path.isdir(path):
+            if not name.startswith("."):
+                yield from _search(path, (*ancestors, real_path))
+        # A pipe would block for ever, but a broken link deserves its message.
+        elif is_telegram_name(name) and (os.path.isfile(path) or not os.path.exists(path)):
+            yield path
+
+
+def _read(path: str) -> Iterator[Member]:
+    name = "<stdin>" if path == STDIN else path
+    try:
+        with click.open_file(path, "rb") as file:
+            data = file.read(MAX_BYTES + 1)  # one more than is accepted, for `unpack` to refuse
+    except OSError as error:
+        yield _unreadable(name, error)
+        return
+    for member, content in unpack(data):
+        yield Member(f"{name}:{member}" if member else name, content)
+
+
+def _unreadable(name: str, error: OSError) -> Member:
+    return Member(name, TelegramError(f"cannot be read: {error.strerror or error}"))

@@ -1,0 +1,66 @@
+"""A `map` that spreads long work over all cores, in order and in bounded memory."""
+
+import os
+import signal
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice
+from typing import TypeVar
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+
+def ordered_map(
+    work: Callable[[Task], Result], tasks: Iterable[Task], *, alone: int
+) -> Iterator[Result]:
+    """Do the first `alone` tasks here, so that short work never pays for starting processes."""
+    remaining = iter(tasks)
+    yield from map(work, islice(remaining, alone))
+    cores = _usable_cores()
+    upcoming = list(islice(remaining, cores))
+    if len(upcoming) > 1:
+        yield from _in_processes(work, chain(upcoming, remaining), len(upcoming))
+    else:
+        yield from map(work, chain(upcoming, remaining))
+
+
+def _usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _in_processes(
+    work: Callable[[Task], Result], tasks: Iterable[Task], workers: int
+) -> Iterator[Result]:
+    from concurrent.futures import Future, ProcessPoolExecutor
+    from multiprocessing import get_context
+
+    # Forking is unsafe beside the progress bar's thread.
+    pool = ProcessPoolExecutor(workers, get_context("spawn"), initializer=_follow_parent)
+    # Executor.map would read every task ahead.
+    pending: deque[Future[Result]] = deque()
+    try:
+        for task in tasks:
+            pending.append(pool.submit(work, task))
+            if len(pending) > 3 * workers:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _follow_parent() -> None:
+    """Leave Ctrl-C to the parent, and end with it even if it is killed."""
+    from multiprocessing import parent_process
+    from threading import Thread
+
+    def exit_with_parent() -> None:
+        if parent := parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    Thread(target=exit_with_parent, daemon=True).start()
