@@ -1,10 +1,105 @@
-"""Typed bodies: intensity."""
+"""Every earthquake bulletin but the early warning."""
 
-from typing import Any
+from typing import Any, Literal
 
-from jmabus.events.family import Family
-from jmabus.events.other import OtherEvent
+from jmabus.events.envelope import TypedEvent
+from jmabus.events.family import Family, by_event
+from jmabus.events.intensity import activity, advisory, report
+from jmabus.events.intensity.activity import ActivityBody, CountBody
+from jmabus.events.intensity.advisory import AdvisoryBody, NankaiBody, TokaiBody
+from jmabus.events.intensity.report_shapes import EarthquakeBody
+from jmabus.events.prose import ProseBody, read_prose
 
-IntensityEvent = OtherEvent
+_Category = Literal["intensity"]
 
-FAMILIES: tuple[Family[Any], ...] = ()
+EarthquakeEvent = (
+    TypedEvent[Literal["intensity.flash"], _Category, EarthquakeBody]
+    | TypedEvent[Literal["intensity.hypocenter"], _Category, EarthquakeBody]
+    | TypedEvent[Literal["intensity.report"], _Category, EarthquakeBody]
+    | TypedEvent[Literal["intensity.hypocenter_update"], _Category, EarthquakeBody]
+    | TypedEvent[Literal["intensity.long_period"], _Category, EarthquakeBody]
+)
+ActivityEvent = TypedEvent[Literal["intensity.activity"], _Category, ActivityBody]
+CountEvent = TypedEvent[Literal["intensity.count"], _Category, CountBody]
+NankaiEvent = TypedEvent[Literal["intensity.nankai"], _Category, NankaiBody]
+SubsequentEarthquakeEvent = TypedEvent[
+    Literal["intensity.subsequent_earthquake"], _Category, AdvisoryBody
+]
+TokaiEvent = TypedEvent[Literal["intensity.tokai"], _Category, TokaiBody]
+IntensityNoticeEvent = TypedEvent[Literal["intensity.notice"], _Category, ProseBody]
+
+IntensityEvent = (
+    EarthquakeEvent
+    | ActivityEvent
+    | CountEvent
+    | NankaiEvent
+    | SubsequentEarthquakeEvent
+    | TokaiEvent
+    | IntensityNoticeEvent
+)
+
+_ON_ONE_EARTHQUAKE = {
+    "intensity.flash": "The areas that had intensity 3 or more, some 90 seconds after the shaking.",
+    "intensity.hypocenter": "Where and how large an earthquake was, if no tsunami warning is out.",
+    "intensity.report": "An earthquake with its intensity down to stations, or a large one abroad.",
+    "intensity.hypocenter_update": "The refined hypocentre and magnitude of a notable earthquake.",
+    "intensity.long_period": "The long-period ground motion observed, which sways tall buildings.",
+}
+
+FAMILIES: tuple[Family[Any], ...] = (
+    *(
+        Family[EarthquakeBody](
+            type=event_type,
+            description=description,
+            read=report.read,
+            severity=report.severity,
+            series=by_event,
+            area_keys=report.area_keys,
+        )
+        for event_type, description in _ON_ONE_EARTHQUAKE.items()
+    ),
+    Family[ActivityBody](
+        type="intensity.activity",
+        description="An account of seismic activity, in words.",
+        read=activity.read_activity,
+        severity=lambda _data: "minor",
+        series=by_event,
+        refine=activity.mark_nankai_copy,
+    ),
+    Family[CountBody](
+        type="intensity.count",
+        description="The number of earthquakes in a swarm or a series of aftershocks.",
+        read=activity.read_counts,
+        severity=lambda _data: "minor",
+        series=by_event,
+    ),
+    Family[NankaiBody](
+        type="intensity.nankai",
+        description="An advisory or commentary on a great earthquake along the Nankai Trough.",
+        read=advisory.read_nankai,
+        severity=advisory.severity,
+        series=by_event,
+        refine=advisory.tell_nankai_commentaries_apart,
+    ),
+    Family[AdvisoryBody](
+        type="intensity.subsequent_earthquake",
+        description="The advisory that a greater earthquake may follow off Hokkaido and Sanriku.",
+        read=advisory.read_subsequent_earthquake,
+        severity=lambda _data: "severe",
+        series=by_event,
+    ),
+    Family[TokaiBody](
+        type="intensity.tokai",
+        description="A bulletin on the Tokai earthquake, which JMA no longer issues.",
+        read=advisory.read_tokai,
+        severity=advisory.severity,
+        series=by_event,
+    ),
+    Family[ProseBody](
+        type="intensity.notice",
+        description="A notice about the service, such as stations that will be out of order.",
+        read=read_prose,
+        severity=lambda _data: "none",
+        series=by_event,
+    ),
+)

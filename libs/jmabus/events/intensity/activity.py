@@ -1,0 +1,92 @@
+"""Bulletins on a run of earthquakes: the account in words (VXSE56) and the counts (VXSE60)."""
+
+from typing import Literal
+
+from typing_extensions import TypedDict
+
+from jmabus.events.envelope import Envelope
+from jmabus.events.prose import ProseBody
+from jmabus.events.reading import Node, child, children, text
+from jmabus.events.values import Timestamp, half_width, integer, term, time
+
+Span = Literal["hour", "total", "other"]
+
+_SPANS: dict[str, Span] = {"１時間地震回数": "hour", "累積地震回数": "total", "地震回数": "other"}
+_NOT_COUNTED = -1
+# Until this day the Nankai Trough bulletins had no type of their own.
+_NANKAI_TYPES_FROM = "2019-05-30T15:00:00Z"
+
+
+class ActivityBody(ProseBody):
+    """An account of seismic activity, or the name given to a destructive earthquake."""
+
+    earthquake_name: str | None
+    """The name that JMA has given the earthquake, as written."""
+    earthquake_name_english: str | None
+    """Its English name, in ordinary half-width letters."""
+
+
+class EarthquakeCount(TypedDict):
+    """The earthquakes of one period."""
+
+    span: Span | None
+    """`hour` for a single hour, `total` for the whole run so far, `other` for any other period."""
+    start_at: Timestamp | None
+    """When the period starts."""
+    end_at: Timestamp | None
+    """When it ends."""
+    count: int | None
+    """All earthquakes, felt or not. Null if JMA does not give the number."""
+    felt_count: int | None
+    """Those of intensity 1 or more. Null if JMA does not give the number."""
+    condition: str | None
+    """JMA's remark on the numbers, as written."""
+
+
+class CountBody(TypedDict):
+    """How many earthquakes a swarm or a series of aftershocks has had."""
+
+    counts: list[EarthquakeCount]
+    """The numbers by period. The `total` overlaps the others."""
+    next_advisory: str | None
+    """When the next bulletin is due, in words."""
+
+
+def read_activity(body: Node, envelope: Envelope) -> ActivityBody:
+    naming = child(body, "Naming")
+    english = text(naming, "@english")
+    return {
+        "statement": envelope["text"],
+        "earthquake_name": text(naming),
+        "earthquake_name_english": half_width(english) if english else None,
+    }
+
+
+def mark_nankai_copy(envelope: Envelope, _data: ActivityBody | None) -> None:
+    """JMA repeats Nankai Trough bulletins in this type, for receivers that lack the newer ones."""
+    is_nankai = (envelope["headline"] or "").lstrip().startswith("南海トラフ")
+    if is_nankai and (envelope["sent_at"] or "") >= _NANKAI_TYPES_FROM:
+        envelope["legacy"] = True
+
+
+def read_counts(body: Node, _envelope: Envelope) -> CountBody:
+    return {
+        "counts": [_period(item) for item in children(child(body, "EarthquakeCount"), "Item")],
+        "next_advisory": text(body, "NextAdvisory"),
+    }
+
+
+def _period(item: Node) -> EarthquakeCount:
+    return {
+        "span": term(item, "@type", _SPANS),
+        "start_at": time(item, "StartTime"),
+        "end_at": time(item, "EndTime"),
+        "count": _count(item, "Number"),
+        "felt_count": _count(item, "FeltNumber"),
+        "condition": text(item, "Condition"),
+    }
+
+
+def _count(item: Node, key: str) -> int | None:
+    value = integer(item, key)
+    return None if value == _NOT_COUNTED else value

@@ -1,0 +1,181 @@
+"""Reads the bulletins on a single earthquake: VXSE51, 52, 53, 61 and 62.
+
+A great earthquake's report lists thousands of stations, so each is one dict literal.
+"""
+
+from collections.abc import Iterator
+
+from jmabus.events.earthquake import read_earthquake
+from jmabus.events.envelope import Envelope, Severity
+from jmabus.events.intensity.remarks import read_remarks
+from jmabus.events.intensity.report_shapes import (
+    EarthquakeBody,
+    LongPeriodPattern,
+    ObservedArea,
+    ObservedCity,
+    ObservedPrefecture,
+    ObservedStation,
+    PeriodBand,
+    Revision,
+    Shaking,
+    Spectrum,
+)
+from jmabus.events.observed import observed_area_keys
+from jmabus.events.places import NamedArea, read_place
+from jmabus.events.reading import Node, child, children, discard, expect, optional, text
+from jmabus.events.shaking import (
+    INTENSITIES,
+    INTENSITY_RANKS,
+    LONG_PERIOD_CLASSES,
+    Intensity,
+    rank_of,
+    shaking_severity,
+)
+from jmabus.events.values import number, term
+
+_NOT_RECEIVED = "震度５弱以上未入電"
+_CITY_CONDITIONS = {_NOT_RECEIVED: True}
+_READINGS: dict[str, tuple[Intensity | None, int | None, bool]] = {
+    # A station's Int, as its intensity, its rank and whether it is not received.
+    **{name: (intensity, rank_of(intensity), False) for name, intensity in INTENSITIES.items()},
+    _NOT_RECEIVED: (None, None, True),
+}
+_NO_READING = (None, None, False)
+_REVISIONS: dict[str, Revision] = {"追加": "added", "上方修正": "raised", "下方修正": "lowered"}
+_PATTERNS: dict[str, LongPeriodPattern] = {
+    "1": "low_with_strong_shaking",
+    "2": "low_beyond_strong_shaking",
+    "3": "high_with_strong_shaking",
+    "4": "high_beyond_strong_shaking",
+}
+
+
+def read(body: Node, envelope: Envelope) -> EarthquakeBody:
+    observation = child(child(body, "Intensity"), "Observation")
+    discard(observation, "CodeDefine")
+    max_intensity = term(observation, "MaxInt", INTENSITIES)
+    data: EarthquakeBody = {
+        "earthquake": optional(body, "Earthquake", read_earthquake),
+        "max_intensity": max_intensity,
+        "max_intensity_rank": rank_of(max_intensity),
+        "max_long_period_class": term(observation, "MaxLgInt", LONG_PERIOD_CLASSES),
+        "long_period_pattern": term(observation, "LgCategory", _PATTERNS),
+        **read_remarks(body, envelope),
+        "prefectures": [],
+        "areas": [],
+        "cities": [],
+        "stations": [],
+    }
+    for node in children(observation, "Pref"):
+        prefecture: ObservedPrefecture = {**read_place(node), **_strongest(node)}
+        data["prefectures"].append(prefecture)
+        for area in children(node, "Area"):
+            _add_area(data, area, prefecture["code"])
+    return data
+
+
+def severity(data: EarthquakeBody) -> Severity:
+    # The areas are asked too, so that a damaged maximum cannot understate the earthquake.
+    ranks = [data["max_intensity_rank"], *(area["intensity_rank"] for area in data["areas"])]
+    classes = [data["max_long_period_class"], *(a["long_period_class"] for a in data["areas"])]
+    silent = any(city["not_received"] for city in data["cities"])
+    earthquake = data["earthquake"]
+    great = earthquake is not None and earthquake["magnitude_qualifier"] == "over_8"
+    if silent or great or data["tsunami_outlook"] == "warning_in_effect":
+        ranks.append(INTENSITY_RANKS["5-"])
+    elif data["tsunami_outlook"] in ("possible", "investigating"):
+        ranks.append(INTENSITY_RANKS["4"])
+    graded = shaking_severity(ranks, classes)
+    if graded == "unknown" and earthquake and not data["areas"]:  # a hypocentre, and no more
+        return "unknown" if earthquake["magnitude"] is None else "minor"
+    return graded
+
+
+def area_keys(data: EarthquakeBody) -> Iterator[NamedArea]:
+    return observed_area_keys(data["prefectures"], data["areas"], data["cities"])
+
+
+def _strongest(node: Node) -> Shaking:
+    intensity = term(node, "MaxInt", INTENSITIES)
+    return {
+        "intensity": intensity,
+        "intensity_rank": rank_of(intensity),
+        "long_period_class": term(node, "MaxLgInt", LONG_PERIOD_CLASSES),
+        "revision": term(node, "Revise", _REVISIONS),
+    }
+
+
+def _add_area(data: EarthquakeBody, node: Node, prefecture_code: str | None) -> None:
+    area: ObservedArea = {
+        **read_place(node),
+        "prefecture_code": prefecture_code,
+        **_strongest(node),
+    }
+    data["areas"].append(area)
+    stations = data["stations"]
+    for city_node in children(node, "City"):
+        city = _city(city_node, area)
+        data["cities"].append(city)
+        for station in children(city_node, "IntensityStation"):
+            stations.append(_station(station, area, city["code"]))
+    for station in children(node, "IntensityStation"):  # long-period stations have no city
+        stations.append(_station(station, area, None))
+
+
+def _city(node: Node, area: ObservedArea) -> ObservedCity:
+    return {
+        "code": text(node, "Code"),
+        "name": text(node, "Name"),
+        "prefecture_code": area["prefecture_code"],
+        "area_code": area["code"],
+        **_strongest(node),
+        "not_received": "Condition" in node and bool(term(node, "Condition", _CITY_CONDITIONS)),
+    }
+
+
+def _station(node: Node, area: ObservedArea, city_code: str | None) -> ObservedStation:
+    code, name = text(node, "Code"), text(node, "Name")
+    intensity, rank, not_received = term(node, "Int", _READINGS) or _NO_READING
+    # Most stations have nothing more, which leaves their node empty by now.
+    return {
+        "code": code,
+        "name": name,
+        "prefecture_code": area["prefecture_code"],
+        "area_code": area["code"],
+        "city_code": city_code,
+        "intensity": intensity,
+        "intensity_rank": rank,
+        "long_period_class": term(node, "LgInt", LONG_PERIOD_CLASSES) if node else None,
+        "revision": term(node, "Revise", _REVISIONS) if node else None,
+        "not_received": not_received,
+        "is_jma": not (name and name.endswith(("＊", "*"))),
+        "spectrum": _spectrum(node) if node else None,
+    }
+
+
+def _spectrum(station: Node) -> Spectrum | None:
+    bands: dict[float | None, PeriodBand] = {}
+
+    def band_of(node: Node) -> PeriodBand:
+        start = number(node, "@PeriodicBand")
+        start = start if expect(node, "@PeriodUnit", "秒台") else None
+        return bands.setdefault(
+            start, {"period_s": start, "long_period_class": None, "sva_cm_s": None}
+        )
+
+    for node in children(station, "LgIntPerPeriod"):
+        band = band_of(node)
+        if band["long_period_class"] is None:  # a repeat stays behind, to be reported
+            band["long_period_class"] = term(node, "#text", LONG_PERIOD_CLASSES)
+    for node in children(station, "SvaPerPeriod"):
+        band = band_of(node)
+        if band["sva_cm_s"] is None:
+            band["sva_cm_s"] = _velocity(node)
+    if not bands and "Sva" not in station:
+        return None
+    return {"sva_cm_s": _velocity(child(station, "Sva")), "bands": list(bands.values())}
+
+
+def _velocity(node: Node) -> float | None:
+    value = number(node)
+    return value if expect(node, "@unit", "cm/s") else None
