@@ -1,0 +1,42 @@
+"""Moving a telegram in time, so that a past or invented episode can be played as if it were now."""
+
+import re
+from datetime import datetime, timedelta
+
+from jmabus.telegram.encoding import wide_encoding
+
+# The wall-clock part alone. Adding to it moves the instant, whatever fraction or offset follows.
+_DATE_TIME = re.compile(r"(?<!\d)(\d{4})-(\d\d)-(\d\d)T(\d\d):(\d\d):(\d\d)", re.ASCII)
+_EVENT_ID = re.compile(r"<(?:[\w.-]+:)?EventID(?:\s[^<>]*)?>[^<]*", re.ASCII)
+_COMPACT_TIME = re.compile(r"(?<!\d)(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)(?!\d)", re.ASCII)
+
+
+def shift(xml: bytes, delta: timedelta) -> bytes:
+    """The telegram with its ISO date-times, and EventIDs that are times, moved by `delta`.
+
+    `delta` is rounded down to whole seconds. Use the same one for all of an episode, or its
+    telegrams will no longer share their EventID. Every other byte stays as it is, including
+    times in Japanese prose and anything that only looks like a time.
+    """
+    delta = timedelta(seconds=delta // timedelta(seconds=1))
+
+    def move(match: re.Match[str]) -> str:
+        year, month, day, hour, minute, second = map(int, match.groups())
+        try:
+            # XML Schema allows 24:00:00 for the end of a day.
+            days, hour = (1, 0) if (hour, minute, second) == (24, 0, 0) else (0, hour)
+            wall_clock = datetime(year, month, day, hour, minute, second)  # noqa: DTZ001
+            moved = (wall_clock + timedelta(days) + delta).isoformat()
+        except (ValueError, OverflowError):
+            return match[0]
+        return moved if "T" in match[0] else re.sub(r"\D", "", moved)
+
+    # Latin-1 carries the bytes of UTF-8, Shift_JIS and EUC-JP through unchanged.
+    encoding = wide_encoding(xml) or "latin-1"
+    try:
+        text = xml.decode(encoding)
+    except UnicodeDecodeError:
+        return xml  # No telegram at all; the parser will say why.
+    text = _DATE_TIME.sub(move, text)
+    text = _EVENT_ID.sub(lambda element: _COMPACT_TIME.sub(move, element[0]), text)
+    return text.encode(encoding)
