@@ -10,7 +10,8 @@ import re
 
 from jmabus.telegram.errors import TelegramError
 
-_FIXED_WORDS = ("通常", "訓練", "試験", "発表", "訂正", "取消")
+_STATUSES = ("通常", "訓練", "試験")
+_FIXED_WORDS = (*_STATUSES, "発表", "訂正", "取消")
 _CODECS = {
     "UTF-8": "utf-8",
     "Shift_JIS": "cp932",
@@ -39,6 +40,15 @@ _WINDOWS_FORMS = dict(zip("〜−‖¢£¬", "～－∥￠￡￢", strict=True))
 _EUC_TILDE, _EUC_WAVE_DASH = b"\x8f\xa2\xb7", b"\xa1\xc1"
 # What cp932 makes of the five bytes that mean nothing in Shift_JIS.
 _UNASSIGNED = re.compile("[\x80\uf8f0-\uf8f3]")
+
+GARBLED_STATUSES = frozenset(
+    status.encode(written).decode(read, "replace")
+    for status in _STATUSES
+    for written in ("utf-8", "cp932", "euc_jp")
+    for read in ("utf-8", "cp932", "latin-1", "cp1252")
+    if read != written
+)
+"""What Control/Status says in a file that some program opened in the wrong encoding and saved."""
 
 
 def to_utf8(data: bytes) -> bytes:

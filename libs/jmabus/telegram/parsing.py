@@ -10,6 +10,7 @@ from lxml.etree import _Element as Element
 
 from jmabus.telegram.containers import unpack
 from jmabus.telegram.document import Document, to_document
+from jmabus.telegram.encoding import GARBLED_STATUSES
 from jmabus.telegram.errors import TelegramError
 from jmabus.telegram.limits import TOO_DEEP, check_node_count, check_size
 from jmabus.telegram.prolog import bare_xml
@@ -86,11 +87,12 @@ def _read(xml: bytes) -> Element:
 
 
 def _check_is_telegram(root: Element, document: Document) -> None:
-    if root.tag == _REPORT:
-        if not ("Control" in document or "Head" in document or "Body" in document):
-            raise TelegramError("not a JMA telegram: <Report> has no Control, Head or Body")
-        return
-    # Some tools strip namespaces, so one that is missing is forgiven if the rest is there.
     control = document.get("Control")
-    if root.tag != "Report" or not (isinstance(control, dict) and "Title" in control):
+    control = control if isinstance(control, dict) else {}
+    # Some tools strip namespaces, so one that is missing is forgiven if the rest is there.
+    if root.tag != _REPORT and not (root.tag == "Report" and "Title" in control):
         raise TelegramError("XML, but not a JMA telegram: <Report> is not in JMA's namespace")
+    if not ("Control" in document or "Head" in document or "Body" in document):
+        raise TelegramError("not a JMA telegram: <Report> has no Control, Head or Body")
+    if isinstance(status := control.get("Status"), str) and status in GARBLED_STATUSES:
+        raise TelegramError("the text is garbled: it was once read in the wrong encoding and saved")
