@@ -1,10 +1,99 @@
-"""Typed bodies: tsunami."""
+"""Tsunami warnings, and reports of arrivals and observations."""
 
-from typing import Any
+from collections.abc import Iterator
+from functools import partial
+from typing import Literal, cast
 
-from jmabus.events.family import Family
-from jmabus.events.other import OtherEvent
+from jmabus.events.envelope import Envelope, Severity, TypedEvent
+from jmabus.events.family import Family, SeriesParts, by_event
+from jmabus.events.places import NamedArea, named
+from jmabus.events.severity import worst
+from jmabus.events.tsunami.body import TsunamiBody, read_tsunami
+from jmabus.events.tsunami.forecasts import TsunamiEstimate, TsunamiLevel
+from jmabus.events.tsunami.older_formats import is_offshore, is_older_format, is_transitional_copy
 
-TsunamiEvent = OtherEvent
+TsunamiWarningEvent = TypedEvent[Literal["tsunami.warning"], Literal["tsunami"], TsunamiBody]
+TsunamiInformationEvent = TypedEvent[
+    Literal["tsunami.information"], Literal["tsunami"], TsunamiBody
+]
+TsunamiOffshoreEvent = TypedEvent[Literal["tsunami.offshore"], Literal["tsunami"], TsunamiBody]
+TsunamiEvent = TsunamiWarningEvent | TsunamiInformationEvent | TsunamiOffshoreEvent
 
-FAMILIES: tuple[Family[Any], ...] = ()
+_SEVERITIES: dict[TsunamiLevel, Severity] = {
+    "major_warning": "extreme",
+    "warning": "severe",
+    "advisory": "moderate",
+    "forecast": "minor",
+    "none": "none",
+    "unknown": "unknown",
+}
+_MAJOR_WARNING_ABOVE_M = 3
+_WARNING_ABOVE_M = 1
+_REGION_CODE_LENGTH = 3
+
+
+def _severity(data: TsunamiBody) -> Severity:
+    # Reports repeat the highest waves long after they have passed, so the levels decide.
+    if data["forecasts"]:
+        return worst(_SEVERITIES[forecast["level"]] for forecast in data["forecasts"])
+    severities = [_estimate_severity(estimate) for estimate in data["estimates"]]
+    for observation in data["observations"]:
+        wave = observation["max_wave"]
+        marked = wave is not None and (wave["important"] or wave["implies_warning"])
+        severities.append("severe" if marked else "moderate")
+    return worst(severities)
+
+
+def _estimate_severity(estimate: TsunamiEstimate) -> Severity:
+    metres, qualifier = estimate["height_m"] or 0, estimate["height_qualifier"]
+    if metres > _MAJOR_WARNING_ABOVE_M or qualifier == "huge":
+        return "extreme"
+    return "severe" if metres > _WARNING_ABOVE_M or qualifier == "high" else "moderate"
+
+
+def _series(envelope: Envelope, data: TsunamiBody | None) -> SeriesParts:
+    # Under one title, a coastal report would hide the offshore one sent just before it.
+    apart = is_older_format(envelope) and is_offshore(envelope)
+    return *by_event(envelope, data), "offshore" if apart else None
+
+
+def _refine(envelope: Envelope, _data: TsunamiBody | None) -> None:
+    if is_transitional_copy(envelope):
+        envelope["legacy"] = True
+    if is_offshore(envelope):
+        cast(TsunamiOffshoreEvent, envelope)["type"] = "tsunami.offshore"
+
+
+def _area_keys(data: TsunamiBody) -> Iterator[NamedArea]:
+    for forecast in data["forecasts"]:
+        yield from named("tsunami", forecast)
+    for gauge in data["observations"]:
+        yield from named("tsunami", {"code": gauge["area_code"], "name": gauge["area_name"]})
+    for estimate in data["estimates"]:
+        if len(estimate["code"] or "") == _REGION_CODE_LENGTH:  # before 2013 it is a buoy's
+            yield from named("tsunami", estimate)
+
+
+_family = partial(
+    Family[TsunamiBody],
+    read=read_tsunami,
+    severity=_severity,
+    series=_series,
+    refine=_refine,
+    area_keys=_area_keys,
+)
+
+FAMILIES = (
+    _family(
+        type="tsunami.warning",
+        description="Tsunami warnings, advisories and forecasts for each coast, and their lifting.",
+    ),
+    _family(
+        type="tsunami.information",
+        description="Times of high tide and arrival, and the waves observed on the coast.",
+    ),
+    _family(
+        type="tsunami.offshore",
+        description="The waves observed offshore, and what they imply for the coast.",
+    ),
+)
