@@ -1,10 +1,153 @@
-"""Typed bodies: volcano."""
+"""Volcanic warnings, reports of eruptions, and forecasts and warnings of ash."""
 
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from typing import Literal
 
+from jmabus.events.envelope import Severity, TypedEvent
 from jmabus.events.family import Family
-from jmabus.events.other import OtherEvent
+from jmabus.events.places import NamedArea, named
+from jmabus.events.severity import worst
+from jmabus.events.volcano.ashfall import AshfallBody, AshfallZone, read_ashfall
+from jmabus.events.volcano.body import VolcanoBody, read_volcano_body
+from jmabus.events.volcano.kinds import (
+    ASH_WARNINGS,
+    ASHFALL,
+    ERUPTIONS,
+    WARNINGS,
+    Announcement,
+    KindTable,
+)
 
-VolcanoEvent = OtherEvent
+_Category = Literal["volcano"]
 
-FAMILIES: tuple[Family[Any], ...] = ()
+VolcanoWarningEvent = TypedEvent[Literal["volcano.warning"], _Category, VolcanoBody]
+VolcanoStatusEvent = TypedEvent[Literal["volcano.status"], _Category, VolcanoBody]
+VolcanoObservationEvent = TypedEvent[Literal["volcano.observation"], _Category, VolcanoBody]
+VolcanoAshfallEvent = TypedEvent[Literal["volcano.ashfall"], _Category, AshfallBody]
+VolcanoEruptionEvent = TypedEvent[Literal["volcano.eruption"], _Category, VolcanoBody]
+VolcanoPlumeEvent = TypedEvent[Literal["volcano.plume"], _Category, VolcanoBody]
+VolcanoAshWarningEvent = TypedEvent[Literal["volcano.ash_warning"], _Category, VolcanoBody]
+VolcanoMarineEvent = TypedEvent[Literal["volcano.marine"], _Category, VolcanoBody]
+VolcanoNoticeEvent = TypedEvent[Literal["volcano.notice"], _Category, VolcanoBody]
+VolcanoEvent = (
+    VolcanoWarningEvent
+    | VolcanoStatusEvent
+    | VolcanoObservationEvent
+    | VolcanoAshfallEvent
+    | VolcanoEruptionEvent
+    | VolcanoPlumeEvent
+    | VolcanoAshWarningEvent
+    | VolcanoMarineEvent
+    | VolcanoNoticeEvent
+)
+
+
+def _worst_kind(table: KindTable, items: Sequence[Announcement | AshfallZone]) -> Severity:
+    return worst(table.meaning(item["kind"]).severity for item in items)
+
+
+def _warning_severity(data: VolcanoBody) -> Severity:
+    # A municipality's kind is coarser: it is the same at alert levels 2 and 3.
+    severity = _worst_kind(WARNINGS, data["volcanoes"])
+    if severity == "unknown":
+        return worst((severity, _worst_kind(WARNINGS, data["areas"])))
+    return severity
+
+
+def _eruption_severity(data: VolcanoBody) -> Severity:
+    return _worst_kind(ERUPTIONS, data["volcanoes"])
+
+
+def _ashfall_severity(data: AshfallBody) -> Severity:
+    if data["product"] == "scheduled":  # nothing has erupted
+        return "minor"
+    zones = [zone for period in data["ash_forecasts"] for zone in period["zones"]]
+    return _worst_kind(ASHFALL, [*data["areas"], *zones])
+
+
+def _area_keys(data: VolcanoBody) -> Iterator[NamedArea]:
+    for volcano in data["volcanoes"]:
+        yield from named("volcano", volcano)
+    for area in data["areas"]:
+        tier = area["tier"]
+        if tier is not None and tier != "sea":
+            yield from named(tier, area)
+
+
+def _ashfall_area_keys(data: AshfallBody) -> Iterator[NamedArea]:
+    yield from _area_keys(data)
+    for period in data["ash_forecasts"]:
+        for zone in period["zones"]:
+            for area in zone["areas"]:
+                yield from named("municipality", area)
+
+
+def _family(
+    name: str, description: str, table: KindTable, severity: Callable[[VolcanoBody], Severity]
+) -> Family[VolcanoBody]:
+    return Family(
+        type=f"volcano.{name}",
+        description=description,
+        read=lambda body, _envelope: read_volcano_body(body, table),
+        severity=severity,
+        area_keys=_area_keys,
+    )
+
+
+FAMILIES = (
+    _family(
+        "warning",
+        "A volcanic warning or forecast: a change of alert level, with its municipalities.",
+        WARNINGS,
+        _warning_severity,
+    ),
+    _family(
+        "status",
+        "A commentary on the activity of one volcano or of all, with the levels in force.",
+        WARNINGS,
+        _warning_severity,
+    ),
+    _family(
+        "observation",
+        "An eruption as observed, with the height and drift of its plume.",
+        ERUPTIONS,
+        _eruption_severity,
+    ),
+    Family(
+        type="volcano.ashfall",
+        description="Where ash and small rocks will fall, period by period, with outlines.",
+        read=read_ashfall,
+        severity=_ashfall_severity,
+        area_keys=_ashfall_area_keys,
+    ),
+    _family(
+        "eruption",
+        "The first word of an eruption, for people on and near the volcano to take cover.",
+        ERUPTIONS,
+        lambda _data: "severe",
+    ),
+    _family(
+        "plume",
+        "An eruption's plume, with the winds aloft that will carry it.",
+        ERUPTIONS,
+        _eruption_severity,
+    ),
+    _family(
+        "ash_warning",
+        "Warnings and advisories of deep ash, for prefectures and municipalities.",
+        ASH_WARNINGS,
+        lambda data: _worst_kind(ASH_WARNINGS, data["areas"]),
+    ),
+    _family(
+        "marine",
+        "A volcanic warning for shipping, by sea area. It does not set the volcano's alert level.",
+        WARNINGS,
+        lambda data: _worst_kind(WARNINGS, data["areas"]),
+    ),
+    _family(
+        "notice",
+        "An announcement about JMA's volcano services. Its words are in `text`.",
+        WARNINGS,
+        lambda _data: "none",
+    ),
+)
