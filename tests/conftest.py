@@ -1,10 +1,9 @@
 import os
-from importlib.util import find_spec
 
 import pytest
 from hypothesis import HealthCheck, settings
 
-pytest_plugins = ["tests.support.kafka"] if find_spec("tests.support.kafka") else []
+pytest_plugins = ["tests.support.kafka"]
 
 settings.register_profile(
     "seeded",

@@ -1,0 +1,81 @@
+"""Record headers: how a telegram arrived, and CloudEvents 1.0 binary mode for events."""
+
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+from jmabus._version import __version__
+from jmabus.events.registry import Event
+from jmabus.telegram.catalogue import Lane
+
+SOURCE = "urn:jmabus:jma"
+"""A constant, since CloudEvents tells repeats by source and id."""
+
+EVENT_HEADERS = {
+    "content-type": "Always `application/json`.",
+    "ce_specversion": "Always `1.0`.",
+    "ce_id": "The event's `id`.",
+    "ce_type": "The event's `type`.",
+    "ce_time": "The event's `sent_at`, or the time of receipt if it has none.",
+    "ce_source": f"Always `{SOURCE}`.",
+    "ce_action": "The event's `action`.",
+    "ce_severity": "The event's `severity`.",
+    "ce_legacy": "The event's `legacy`: `true` or `false`.",
+    "ce_superseded": "The event's `superseded`: `true` or `false`.",
+    "ce_order": "The event's `order`.",
+    "ce_lane": "The lane that carried it: `eew`, `urgent` or `routine`.",
+    "ce_schemaversion": "The event's `schema_version`.",
+    "ce_release": "The version of jmabus that published it.",
+    "ce_via": "The source that delivered the telegram, such as `feed` or `dmdata`.",
+    "ce_receivedtime": "When jmabus received the telegram, to the microsecond.",
+}
+
+
+class Arrival(NamedTuple):
+    """How a telegram reached us. It travels in headers, so the event stays a pure function."""
+
+    via: str
+    received_at: float
+    origin: str = ""
+    """The address, id or file at the source. It never appears on an event's record."""
+
+    def headers(self) -> dict[str, str]:
+        received = precise_time(self.received_at)
+        return {"ce_via": self.via, "ce_receivedtime": received, "origin": self.origin}
+
+    @classmethod
+    def of(cls, headers: Mapping[str, str], written_at: float) -> "Arrival":
+        """Read it back. A record that someone else wrote may lack any of the headers."""
+        try:
+            received_at = datetime.fromisoformat(headers["ce_receivedtime"]).timestamp()
+        except (KeyError, ValueError, OverflowError):
+            received_at = written_at
+        if not 0 <= received_at < 2**35:
+            received_at = 0
+        return cls(headers.get("ce_via", "unknown"), received_at, headers.get("origin", ""))
+
+
+def event_headers(event: Event, arrival: Arrival, lane: Lane) -> dict[str, str]:
+    received = precise_time(arrival.received_at)
+    return {
+        "content-type": "application/json",
+        "ce_specversion": "1.0",
+        "ce_id": event["id"],
+        "ce_type": event["type"],
+        "ce_time": event["sent_at"] or received,
+        "ce_source": SOURCE,
+        "ce_action": event["action"],
+        "ce_severity": event["severity"],
+        "ce_legacy": "true" if event["legacy"] else "false",
+        "ce_superseded": "true" if event["superseded"] else "false",
+        "ce_order": event["order"],
+        "ce_lane": lane,
+        "ce_schemaversion": str(event["schema_version"]),
+        "ce_release": __version__,
+        "ce_via": arrival.via,
+        "ce_receivedtime": received,
+    }
+
+
+def precise_time(moment: float) -> str:
+    return datetime.fromtimestamp(moment, UTC).isoformat(timespec="microseconds")[:26] + "Z"

@@ -1,0 +1,108 @@
+"""The heartbeat record: proof that a lane is alive from its sources to its topics."""
+
+from collections.abc import Iterable
+from datetime import UTC, datetime
+from typing import Literal, cast
+
+import orjson
+from typing_extensions import TypedDict
+
+from jmabus.bus.interface import Offsets, Outgoing, Partition, Record
+from jmabus.events.values import Timestamp, timestamp
+
+HeartbeatLane = Literal["eew", "urgent", "routine", "state"]
+
+MISSED_BEATS = 3
+"""A lane is silent once this many intervals have passed since its last heartbeat set out."""
+
+_HEADERS = {"content-type": "application/json", "kind": "heartbeat"}
+
+
+class SourceStatus(TypedDict):
+    """The health of one source that can carry the lane."""
+
+    name: str
+    """The source, such as `feed`."""
+    ok: bool
+    """True if it is working and has no gap left to fill."""
+    last_success_at: Timestamp | None
+    """When it last heard from the other end, with or without news."""
+
+
+class Heartbeat(TypedDict):
+    """Proof of life for one lane. It crosses the same stages as the lane's telegrams."""
+
+    lane: HeartbeatLane
+    """The lane, which is also the record's key."""
+    instance: str
+    """The process that it set out from."""
+    origin_at: Timestamp
+    """When it set out. Every telegram received before then is within `offsets`."""
+    interval_s: float
+    """Seconds between heartbeats. Three intervals without one is silence."""
+    ok: bool
+    """False when no working source covers the lane."""
+    sources: list[SourceStatus]
+    """The configured sources that can carry the lane."""
+    offsets: dict[str, dict[str, int]]
+    """How far the lane has written: the next offset, by topic and then by partition."""
+
+
+def new_heartbeat(
+    lane: HeartbeatLane, instance: str, interval_s: float, sources: Iterable[SourceStatus]
+) -> Heartbeat:
+    statuses = list(sources)
+    return {
+        "lane": lane,
+        "instance": instance,
+        "origin_at": timestamp(datetime.now(UTC)),
+        "interval_s": interval_s,
+        "ok": any(source["ok"] for source in statuses),
+        "sources": statuses,
+        "offsets": {},
+    }
+
+
+def heartbeat_record(topic: str, beat: Heartbeat, partition: int = 0) -> Outgoing:
+    return Outgoing(topic, beat["lane"], orjson.dumps(beat), _HEADERS, partition)
+
+
+def is_heartbeat(record: Record) -> bool:
+    return record.headers.get("kind") == "heartbeat"
+
+
+def read_heartbeat(record: Record) -> Heartbeat | None:
+    """None if the record is not a well-formed heartbeat."""
+    try:
+        beat = cast(Heartbeat, orjson.loads(record.value or b""))
+        is_fresh(beat, now=0)
+        offsets_of(beat)
+        names = [beat["lane"], beat["instance"], *(source["name"] for source in beat["sources"])]
+        flags = [beat["ok"], *(source["ok"] for source in beat["sources"])]
+    except (ValueError, KeyError, TypeError, AttributeError):
+        return None
+    well_typed = all(type(name) is str for name in names) and all(type(x) is bool for x in flags)
+    return beat if well_typed else None
+
+
+def origin_of(beat: Heartbeat) -> float:
+    return datetime.fromisoformat(beat["origin_at"]).timestamp()
+
+
+def is_fresh(beat: Heartbeat, now: float) -> bool:
+    # One second more, because `origin_at` is rounded down.
+    return now - origin_of(beat) <= MISSED_BEATS * beat["interval_s"] + 1
+
+
+def offsets_of(beat: Heartbeat) -> Offsets:
+    return {
+        Partition(topic, int(number)): int(offset)
+        for topic, partitions in beat["offsets"].items()
+        for number, offset in partitions.items()
+    }
+
+
+def add_offsets(beat: Heartbeat, offsets: Offsets) -> None:
+    for (topic, number), offset in offsets.items():
+        partitions = beat["offsets"].setdefault(topic, {})
+        partitions[str(number)] = max(offset, int(partitions.get(str(number), 0)))

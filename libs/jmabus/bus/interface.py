@@ -1,0 +1,128 @@
+"""What the services ask of a bus. Every call ends within a deadline, or raises `BusError`."""
+
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import AbstractAsyncContextManager
+from typing import Literal, NamedTuple, Protocol
+
+
+class BusError(Exception):
+    """The bus cannot do it now. Trying again is safe, though a send may then be repeated."""
+
+
+class RecordsRefusedError(BusError):
+    """These records are too large and always will be. The others of the send were written."""
+
+    def __init__(self, indexes: list[int]) -> None:
+        super().__init__("larger than the topic accepts")
+        self.indexes = indexes
+
+
+class Partition(NamedTuple):
+    topic: str
+    number: int
+
+
+Offsets = dict[Partition, int]
+"""The offset of the next record, by partition."""
+
+
+class Outgoing(NamedTuple):
+    topic: str
+    key: str | None
+    value: bytes | None
+    """None is a tombstone."""
+    headers: Mapping[str, str] = {}
+    partition: int | None = None
+    """None leaves the choice to the key."""
+
+
+class Record(NamedTuple):
+    partition: Partition
+    offset: int
+    key: str | None
+    value: bytes | None
+    headers: Mapping[str, str]
+    written_at: float
+
+    @property
+    def topic(self) -> str:
+        return self.partition.topic
+
+
+class TopicSpec(NamedTuple):
+    """A topic as we want it, or as the cluster has it."""
+
+    name: str
+    partitions: int
+    replication: int
+    config: Mapping[str, str]
+
+
+class Producer(Protocol):
+    async def connect(self) -> None:
+        """Get ready ahead of the first send. Optional: a send connects if it has to."""
+
+    async def send(self, records: Sequence[Outgoing]) -> Offsets:
+        """Write in order, behind all earlier sends, and return once everything is acknowledged."""
+
+
+class Consumer(Protocol):
+    assignments: int
+    """How many times partitions were handed to it. Others may have worked on them in between."""
+
+    async def poll(self, timeout: float) -> list[Record]:
+        """Return as soon as there are records, or with none after `timeout` seconds."""
+
+    async def positions(self) -> Offsets:
+        """How far it has read each partition that it holds."""
+
+    async def commit(self, offsets: Offsets) -> None:
+        """Store the group's progress, for the partitions that it still holds."""
+
+    def lag(self) -> int:
+        """How many records were waiting at the last poll."""
+
+
+class Bus(Protocol):
+    def producer(
+        self, topics: Collection[str], *, low_latency: bool = False
+    ) -> AbstractAsyncContextManager[Producer]:
+        """A producer with a connection of its own. It outlives any failure of the bus."""
+
+    def consumer(
+        self,
+        topics: Collection[str],
+        group: str,
+        *,
+        first_start: Literal["earliest", "latest"] = "earliest",
+        low_latency: bool = False,
+    ) -> AbstractAsyncContextManager[Consumer]:
+        """A member of a group. After a `BusError`, leave it and open another."""
+
+    def reader(
+        self, start: Offsets, *, low_latency: bool = False
+    ) -> AbstractAsyncContextManager[Consumer]:
+        """A consumer with no group. After a `BusError`, leave it and open another."""
+
+    async def start_offsets(self, topics: Collection[str]) -> Offsets: ...
+
+    async def end_offsets(self, topics: Collection[str]) -> Offsets: ...
+
+    async def offsets_at(self, topics: Collection[str], moment: float) -> Offsets:
+        """The first record written at or after a Unix time, or else the end."""
+
+    async def partitions(self, topics: Collection[str]) -> list[Partition]:
+        """Raises `BusError` if a topic does not exist."""
+
+    async def describe_topics(self, topics: Collection[str]) -> dict[str, TopicSpec]:
+        """Those of the topics that exist."""
+
+    async def create_topics(self, specs: Collection[TopicSpec]) -> None:
+        """Create those that do not exist."""
+
+    async def close(self) -> None: ...
+
+
+def offsets_after(records: Sequence[Record]) -> Offsets:
+    """What to commit once these records are dealt with."""
+    return {record.partition: record.offset + 1 for record in records}

@@ -1,0 +1,150 @@
+"""A consumer that raises when it has stalled, where aiokafka's would stay silent."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Collection
+from contextlib import suppress
+from typing import Any
+
+from aiokafka import AIOKafkaConsumer, ConsumerRebalanceListener, TopicPartition
+from aiokafka.errors import CommitFailedError, IllegalStateError
+
+from jmabus.bus.interface import BusError, Offsets, Partition, Record
+from jmabus.bus.kafka.failures import FAILURES, close_quietly, explain, guarded
+from jmabus.bus.settings import MIB, KafkaSettings
+
+STALL_CHECK_S = 5
+FETCH_BYTES = MIB
+"""A soft limit, which keeps batches short: a larger record still comes, alone."""
+
+
+class KafkaConsumer:
+    def __init__(
+        self,
+        settings: KafkaSettings,
+        end_offsets: Callable[[Collection[str]], Awaitable[Offsets]],
+        *,
+        group: str | None = None,
+        first_start: str = "earliest",
+        low_latency: bool,
+    ) -> None:
+        self._settings = settings
+        self._end_offsets = end_offsets
+        session_ms = int(settings.kafka_session_timeout * 1000)
+        self._client = AIOKafkaConsumer(
+            **settings.client_arguments(),
+            group_id=group,
+            enable_auto_commit=False,
+            auto_offset_reset=first_start,
+            fetch_max_wait_ms=100 if low_latency else 500,
+            max_partition_fetch_bytes=FETCH_BYTES,
+            retry_backoff_ms=20 if low_latency else 100,
+            # Joining a group may take a whole session, while a dead member is waited for.
+            request_timeout_ms=int(settings.kafka_timeout * 1000) + (session_ms if group else 0),
+            session_timeout_ms=session_ms,
+            heartbeat_interval_ms=min(session_ms // 3, 1000),
+        )
+        self.assignments = 0
+        self._read: Offsets = {}
+        self._polling = False
+        self._watchdog: asyncio.Task[None] | None = None
+
+    async def join(self, topics: Collection[str]) -> None:
+        await self._start()
+        self._client.subscribe(list(topics), listener=_CountAssignments(self))
+
+    async def assign(self, start: Offsets) -> None:
+        # Before `start`, so that the first fetch already knows the partitions' leaders.
+        self._client.assign([TopicPartition(*partition) for partition in start])
+        for partition, offset in start.items():
+            self._client.seek(TopicPartition(*partition), offset)
+        await self._start()
+        self.assignments = 1
+
+    async def poll(self, timeout: float) -> list[Record]:
+        if self._watchdog is not None and self._watchdog.done():
+            self._watchdog.result()
+        self._polling = True
+        try:
+            batches = await self._client.getmany(timeout_ms=max(1, int(timeout * 1000)))
+        except FAILURES as error:
+            raise explain(error, self._settings) from error
+        finally:
+            self._polling = False
+        records = []
+        for (topic, number), batch in batches.items():
+            partition = Partition(topic, number)
+            records += [_record(partition, message) for message in batch]
+            self._read[partition] = batch[-1].offset + 1
+        return records
+
+    async def positions(self) -> Offsets:
+        positions: Offsets = {}
+        async with guarded(self._settings):
+            for held in self._client.assignment():
+                with suppress(IllegalStateError):  # taken away while we waited
+                    positions[Partition(*held)] = await self._client.position(held)
+        return positions
+
+    async def commit(self, offsets: Offsets) -> None:
+        held = self._client.assignment()
+        ours = {TopicPartition(*key): at for key, at in offsets.items() if key in held}
+        if ours:
+            async with guarded(self._settings):
+                # After a rebalance the new holder reads them again, which loses nothing.
+                with suppress(CommitFailedError, IllegalStateError):
+                    await self._client.commit(ours)
+
+    def lag(self) -> int:
+        return sum(
+            max(0, (self._client.highwater(held) or 0) - self._read[held])
+            for held in self._client.assignment()
+            if held in self._read
+        )
+
+    async def close(self) -> None:
+        if self._watchdog is not None:
+            self._watchdog.cancel()
+            await asyncio.gather(self._watchdog, return_exceptions=True)
+        await close_quietly(self._client.stop())
+        # `stop` gives up half way when the group's coordinator is gone.
+        if self._client._fetcher is not None:
+            await close_quietly(self._client._fetcher.close())
+        await close_quietly(self._client._client.close())
+
+    async def _start(self) -> None:
+        async with guarded(self._settings):
+            await self._client.start()
+        self._watchdog = asyncio.create_task(self._watch())
+
+    async def _watch(self) -> None:
+        """Raise if records wait unread from one check to the next, though the caller is asking."""
+        waiting: Offsets = {}
+        while True:
+            await asyncio.sleep(STALL_CHECK_S)
+            positions = await self.positions() if self._polling else {}
+            if any(positions.get(partition) == at for partition, at in waiting.items()):
+                raise BusError("the Kafka consumer has stalled")
+            ends = await self._end_offsets({partition.topic for partition in positions})
+            waiting = {key: at for key, at in positions.items() if at < ends.get(key, 0)}
+
+
+class _CountAssignments(ConsumerRebalanceListener):  # type: ignore[misc]
+    def __init__(self, consumer: KafkaConsumer) -> None:
+        self._consumer = consumer
+
+    def on_partitions_revoked(self, revoked: object) -> None:
+        """Nothing to save: only acknowledged work is ever committed."""
+
+    def on_partitions_assigned(self, assigned: object) -> None:
+        self._consumer.assignments += 1
+
+
+def _record(partition: Partition, message: Any) -> Record:
+    return Record(
+        partition,
+        message.offset,
+        None if message.key is None else message.key.decode(errors="replace"),
+        message.value,
+        {name: (value or b"").decode(errors="replace") for name, value in message.headers},
+        message.timestamp / 1000,
+    )

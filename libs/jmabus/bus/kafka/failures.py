@@ -1,0 +1,48 @@
+"""Deadlines around aiokafka, some of whose calls never return, and one error for all it raises."""
+
+import asyncio
+from collections.abc import AsyncIterator, Awaitable
+from contextlib import asynccontextmanager, suppress
+
+from aiokafka.errors import KafkaConnectionError, KafkaError, NodeNotReadyError
+
+from jmabus.bus.interface import BusError
+from jmabus.bus.settings import KafkaSettings
+
+CLOSE_DEADLINE_S = 1.5
+FAILURES = (KafkaError, OSError)
+"""A passed deadline is a TimeoutError, which is an OSError."""
+
+
+def explain(error: BaseException, settings: KafkaSettings) -> BusError:
+    where = f"Kafka at {','.join(settings.kafka_bootstrap)}"
+    if isinstance(error, TimeoutError):
+        return BusError(f"{where} does not answer")
+    if isinstance(error, KafkaConnectionError | NodeNotReadyError | OSError):
+        return BusError(f"cannot reach {where}")
+    return BusError(f"{where}: {error}")
+
+
+@asynccontextmanager
+async def guarded(settings: KafkaSettings, seconds: float | None = None) -> AsyncIterator[None]:
+    try:
+        async with asyncio.timeout(seconds or settings.kafka_timeout):
+            yield
+    except FAILURES as error:
+        raise explain(error, settings) from error
+
+
+async def close_quietly(*steps: Awaitable[object]) -> None:
+    """Run each step of closing a client, giving up on one that hangs or fails."""
+    for step in steps:
+        # A task of its own: aiokafka lets the cancellation of its helpers escape from `stop`.
+        task = asyncio.ensure_future(step)
+        task.add_done_callback(retrieve)
+        await asyncio.wait([task], timeout=CLOSE_DEADLINE_S)
+        task.cancel()
+
+
+def retrieve(future: "asyncio.Future[object]") -> None:
+    """Mark an outcome as seen, so that asyncio does not log what we have already handled."""
+    with suppress(asyncio.CancelledError):
+        future.exception()

@@ -1,0 +1,138 @@
+"""A producer that is replaced whenever a send fails.
+
+It is not idempotent on purpose. aiokafka's idempotent sends never time out, and one rejected batch
+breaks its partition for good. Stable ids make the occasional repeat harmless.
+"""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Collection, Sequence
+from typing import Any
+
+from aiokafka import AIOKafkaProducer
+from aiokafka.errors import MessageSizeTooLargeError, RecordListTooLargeError
+
+from jmabus.bus.interface import Offsets, Outgoing, Partition, RecordsRefusedError
+from jmabus.bus.kafka.failures import FAILURES, close_quietly, explain, retrieve
+from jmabus.bus.settings import MIB, KafkaSettings
+
+LOW_LATENCY_TIMEOUT_S = 3
+MAX_REQUEST_BYTES = 64 * MIB
+MAX_BATCH_BYTES = 512 * 1024
+"""Below any topic's limit, so that a batch refused for its size holds one record alone."""
+
+_TOO_LARGE = (MessageSizeTooLargeError, RecordListTooLargeError)
+
+
+class KafkaProducer:
+    def __init__(
+        self,
+        settings: KafkaSettings,
+        topics: Collection[str],
+        check_topics: Callable[[Collection[str]], Awaitable[object]],
+        *,
+        low_latency: bool,
+    ) -> None:
+        self._settings = settings
+        self._topics = topics
+        self._check_topics = check_topics
+        self._low_latency = low_latency
+        self._timeout = settings.kafka_timeout
+        if low_latency:
+            self._timeout = min(self._timeout, LOW_LATENCY_TIMEOUT_S)
+        self._client: AIOKafkaProducer | None = None
+        self._in_turn = asyncio.Lock()  # aiokafka keeps no order among callers that it blocks
+        self._closing: set[asyncio.Task[None]] = set()
+
+    async def connect(self) -> None:
+        await self.send([])
+
+    async def send(self, records: Sequence[Outgoing]) -> Offsets:
+        client = None
+        try:
+            async with asyncio.timeout(self._timeout + 1):
+                async with self._in_turn:
+                    client = self._client or await self._open()
+                    acknowledgements = [await _enqueue(client, record) for record in records]
+                return await _collect(acknowledgements)
+        except FAILURES as error:
+            if client is not None and client is self._client:
+                self._discard(client)
+            raise explain(error, self._settings) from error
+
+    async def close(self) -> None:
+        if self._client is not None:
+            self._discard(self._client)
+        await asyncio.gather(*self._closing)
+
+    async def _open(self) -> AIOKafkaProducer:
+        await self._check_topics(self._topics)
+        client = AIOKafkaProducer(
+            **self._settings.client_arguments(),
+            acks="all",
+            linger_ms=0,
+            max_request_size=MAX_REQUEST_BYTES,
+            max_batch_size=MAX_BATCH_BYTES,
+            request_timeout_ms=int(self._timeout * 1000),
+            retry_backoff_ms=20 if self._low_latency else 100,
+            connections_max_idle_ms=None,
+        )
+        try:
+            await client.start()
+            for topic in self._topics:
+                await client.partitions_for(topic)
+        except BaseException:
+            self._discard(client)
+            raise
+        self._client = client
+        return client
+
+    def _discard(self, client: AIOKafkaProducer) -> None:
+        self._client = None
+        task = asyncio.create_task(_stop(client))
+        self._closing.add(task)
+        task.add_done_callback(self._closing.discard)
+
+
+async def _stop(client: AIOKafkaProducer) -> None:
+    # `stop` waits for unsent records. If it hangs, end the sender, or it would reconnect and
+    # deliver them long afterwards.
+    await close_quietly(client.stop())
+    if (sender := client._sender.sender_task) is not None:
+        sender.cancel()
+    await close_quietly(client.client.close())
+
+
+async def _enqueue(client: AIOKafkaProducer, record: Outgoing) -> "asyncio.Future[Any] | None":
+    try:
+        acknowledgement: asyncio.Future[Any] = await client.send(
+            record.topic,
+            record.value,
+            None if record.key is None else _encode(record.key),
+            record.partition,
+            headers=[(name, _encode(value)) for name, value in record.headers.items()],
+        )
+    except _TOO_LARGE:
+        return None
+    acknowledgement.add_done_callback(retrieve)
+    return acknowledgement
+
+
+async def _collect(acknowledgements: "list[asyncio.Future[Any] | None]") -> Offsets:
+    written: Offsets = {}
+    refused = []
+    for index, acknowledgement in enumerate(acknowledgements):
+        try:
+            stored = None if acknowledgement is None else await acknowledgement
+        except _TOO_LARGE:
+            stored = None
+        if stored is None:
+            refused.append(index)
+        else:
+            written[Partition(stored.topic, stored.partition)] = stored.offset + 1
+    if refused:
+        raise RecordsRefusedError(refused)
+    return written
+
+
+def _encode(text: str) -> bytes:
+    return text.encode(errors="backslashreplace")  # a file name may hold undecodable bytes

@@ -1,0 +1,111 @@
+"""The names of the topics, what goes where, and how each is configured."""
+
+from dataclasses import dataclass
+from typing import get_args
+
+from jmabus.bus.interface import TopicSpec
+from jmabus.bus.settings import TopicSettings
+from jmabus.events.envelope import Category
+from jmabus.events.registry import Event
+from jmabus.telegram.catalogue import Lane
+
+LANES: tuple[Lane, ...] = get_args(Lane)
+STAGED_LANES: tuple[Lane, ...] = ("urgent", "routine")
+"""The lanes that pass through the parser, the normaliser and the fanout."""
+CATEGORIES: tuple[Category, ...] = get_args(Category)
+BULK_TYPES = ("weather.snapshot", "weather.outlook")
+RECEIPT_DAYS = 8
+"""JMA's long feeds reach back seven."""
+
+_EVENT_TOPICS: dict[Lane, tuple[str, ...]] = {
+    "eew": ("eew", "drill"),
+    "urgent": ("tsunami", "intensity", "volcano", "weather", "drill"),
+    "routine": ("weather", "weather-bulk", "other", "drill"),
+}
+_DAY_MS = 86_400_000
+
+
+@dataclass(frozen=True)
+class Topics:
+    prefix: str = "jma."
+
+    def named(self, name: str) -> str:
+        return self.prefix + name
+
+    def raw(self, lane: Lane) -> str:
+        return self.named(f"raw.{lane}")
+
+    def parsed(self, lane: Lane) -> str:
+        return self.named(f"parsed.{lane}")
+
+    def normalised(self, lane: Lane) -> str:
+        return self.named(f"normalised.{lane}")
+
+    @property
+    def heartbeat(self) -> str:
+        return self.named("heartbeat")
+
+    @property
+    def dead_letter(self) -> str:
+        return self.named("dead-letter")
+
+    @property
+    def state(self) -> str:
+        return self.named("state")
+
+    @property
+    def changes(self) -> str:
+        return self.named("changes")
+
+    @property
+    def receipts(self) -> str:
+        """Inner: what each source has already handed over."""
+        return self.named("receipts")
+
+    @property
+    def tracked(self) -> str:
+        """Inner and compacted: the events that the state rests on."""
+        return self.named("tracked")
+
+    def events(self, *lanes: Lane) -> list[str]:
+        """The public topics on which these lanes publish events; with no argument, all of them."""
+        names = (name for lane in lanes or LANES for name in _EVENT_TOPICS[lane])
+        return [self.named(name) for name in dict.fromkeys(names)]
+
+    def for_event(self, event: Event) -> str:
+        if event["status"] != "actual":
+            return self.named("drill")
+        return self.named("weather-bulk" if event["type"] in BULK_TYPES else event["category"])
+
+    def group(self, *parts: str) -> str:
+        """The name of a consumer group."""
+        return self.named(".".join(parts))
+
+
+def topic_specs(settings: TopicSettings) -> list[TopicSpec]:
+    """Every topic that jmabus needs."""
+    topics = Topics(settings.topic_prefix)
+
+    def spec(name: str, days: float | None, partitions: int | None = None) -> TopicSpec:
+        config = {"max.message.bytes": str(settings.topic_max_bytes)}
+        if days is None:
+            config |= {"cleanup.policy": "compact", "segment.ms": str(_DAY_MS // 4)}
+        else:
+            config |= {"cleanup.policy": "delete", "retention.ms": str(int(days * _DAY_MS))}
+        partitions = partitions or settings.topic_partitions
+        return TopicSpec(name, partitions, settings.topic_replication, config)
+
+    public_days, inner_days = settings.topic_retention_days, settings.topic_inner_retention_days
+    bulk = topics.named("weather-bulk")
+    return [
+        *(spec(name, inner_days if name == bulk else public_days) for name in topics.events()),
+        spec(topics.state, None),
+        spec(topics.changes, public_days, partitions=1),  # one order for all changes
+        spec(topics.heartbeat, 1, partitions=1),
+        spec(topics.dead_letter, public_days, partitions=1),
+        *(spec(topics.raw(lane), inner_days) for lane in LANES),
+        *(spec(topics.parsed(lane), inner_days) for lane in STAGED_LANES),
+        *(spec(topics.normalised(lane), inner_days) for lane in STAGED_LANES),
+        spec(topics.receipts, RECEIPT_DAYS + 1, partitions=1),
+        spec(topics.tracked, None, partitions=1),
+    ]

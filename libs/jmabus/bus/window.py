@@ -1,0 +1,47 @@
+"""Reading the recent part of a topic, in a time that does not depend on its whole history."""
+
+from collections.abc import AsyncGenerator, AsyncIterator, Collection
+from contextlib import aclosing
+
+from jmabus.bus.interface import Bus, Offsets, Record
+
+
+async def read_between(bus: Bus, start: Offsets, end: Offsets) -> AsyncGenerator[Record, None]:
+    """Every record from `start` up to `end`, in order within each partition."""
+    unread = {partition: at for partition, at in start.items() if at < end.get(partition, 0)}
+    if not unread:
+        return
+    async with bus.reader(unread, low_latency=True) as reader:
+        while True:
+            for record in await reader.poll(0.2):
+                if record.offset < end[record.partition]:
+                    yield record
+            # Positions, not records: compaction and retention leave gaps.
+            positions = await reader.positions()
+            if all(positions[partition] >= end[partition] for partition in unread):
+                return
+
+
+async def window_start(bus: Bus, end: Offsets, seconds: float) -> Offsets:
+    """Where each topic's window begins: `seconds` before the last record ahead of `end`."""
+    start = dict(end)
+    for topic, last_written_at in (await last_written(bus, end)).items():
+        start |= await bus.offsets_at([topic], last_written_at - seconds)
+    return start
+
+
+async def last_written(bus: Bus, end: Offsets) -> dict[str, float]:
+    """When the last record of each topic that has one was written."""
+    first = await bus.start_offsets({partition.topic for partition in end})
+    last = {partition: max(offset - 1, first[partition]) for partition, offset in end.items()}
+    times: dict[str, float] = {}
+    async for record in read_between(bus, last, end):
+        times[record.topic] = max(record.written_at, times.get(record.topic, 0))
+    return times
+
+
+async def read_window(bus: Bus, topics: Collection[str], seconds: float) -> AsyncIterator[Record]:
+    end = await bus.end_offsets(topics)
+    async with aclosing(read_between(bus, await window_start(bus, end, seconds), end)) as records:
+        async for record in records:
+            yield record

@@ -1,0 +1,1 @@
+"""What every service shares: settings, logs, metrics, health, and the loop of a stage."""

@@ -1,0 +1,45 @@
+"""One JSON object per line on stderr. Fields go in `extra`; JSON keeps telegram text as text."""
+
+import json
+import logging
+import re
+import sys
+
+from jmabus.bus.headers import precise_time
+
+_STANDARD_FIELDS = {*vars(logging.makeLogRecord({})), "message", "asctime", "taskName"}
+# JSON lets these through, and a terminal would obey them.
+_UNSAFE = re.compile("[\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+class JsonFormatter(logging.Formatter):
+    def __init__(self, service: str) -> None:
+        super().__init__()
+        self._service = service
+
+    def format(self, record: logging.LogRecord) -> str:
+        line = {
+            "time": precise_time(record.created),
+            "level": record.levelname.lower(),
+            "service": self._service,
+            "message": record.getMessage(),
+            **{key: value for key, value in vars(record).items() if key not in _STANDARD_FIELDS},
+        }
+        if record.exc_info:
+            line["traceback"] = self.formatException(record.exc_info)
+        text = json.dumps(line, ensure_ascii=False, default=str)
+        return _UNSAFE.sub(lambda match: f"\\u{ord(match[0]):04x}", text)
+
+
+def configure_logs(service: str, level: str) -> None:
+    handler = logging.StreamHandler(sys.stderr)
+    handler.setFormatter(JsonFormatter(service))
+    logging.basicConfig(level=level.upper(), handlers=[handler], force=True)
+    logging.captureWarnings(True)
+    if level != "debug":
+        quiet_kafka_client()
+
+
+def quiet_kafka_client() -> None:
+    """aiokafka logs every retry of an outage. We say it once."""
+    logging.getLogger("aiokafka").setLevel(logging.CRITICAL + 1)

@@ -1,0 +1,68 @@
+"""The measurements that more than one service takes."""
+
+import logging
+import time
+from collections.abc import Iterable
+from typing import Literal, get_args
+
+from jmabus.bus.headers import Arrival
+from jmabus.bus.heartbeats import Heartbeat, HeartbeatLane, origin_of
+from jmabus.bus.topics import CATEGORIES
+from jmabus.events.envelope import Status
+from jmabus.events.order import is_future_dated
+from jmabus.events.registry import Event
+from jmabus.runtime import metrics
+from jmabus.telegram.catalogue import Lane, look_up
+
+Outcome = Literal["passed", "duplicate", "dead_letter"]
+
+log = logging.getLogger(__name__)
+
+
+class StageMeter:
+    def __init__(self, stage: str) -> None:
+        self._counters = {
+            (category, outcome): metrics.TELEGRAMS.labels(stage, category, outcome)
+            for category in CATEGORIES
+            for outcome in get_args(Outcome)
+        }
+
+    def count(self, title: str | None, outcome: Outcome) -> None:
+        category = look_up(title).type.partition(".")[0]
+        self._counters[category, outcome].inc()  # type: ignore[index]
+
+
+class PublicationMeter:
+    """For the two services that write the public topics."""
+
+    def __init__(self, lane: Lane, categories: Iterable[str] = CATEGORIES) -> None:
+        self._latency = metrics.PUBLISH_LATENCY.labels(lane)
+        self._future_dated = metrics.FUTURE_DATED.labels(lane)
+        for category in categories:
+            metrics.PROBLEMS.labels(category)
+            for status in get_args(Status):
+                metrics.PUBLISHED.labels(category, status)
+
+    def published(self, event: Event, arrival: Arrival) -> None:
+        self._latency.observe(max(0, time.time() - arrival.received_at))
+        metrics.PUBLISHED.labels(event["category"], event["status"]).inc()
+        fields = {"id": event["id"], "type": event["type"], "via": arrival.via}
+        if is_future_dated(event["order"], arrival.received_at):
+            self._future_dated.inc()
+            log.warning("published an event dated in the future", extra=fields)
+        if problems := event["problems"]:
+            metrics.PROBLEMS.labels(event["category"]).inc()
+            log.warning("published with problems", extra={**fields, "problems": problems[:5]})
+        else:
+            log.debug("published", extra=fields)
+
+
+class HeartbeatMeter:
+    def __init__(self, lane: HeartbeatLane) -> None:
+        self._origin = time.time()
+        self._ok = metrics.HEARTBEAT_OK.labels(lane)
+        metrics.HEARTBEAT_AGE.labels(lane).set_function(lambda: time.time() - self._origin)
+
+    def published(self, beat: Heartbeat) -> None:
+        self._origin = origin_of(beat)
+        self._ok.set(beat["ok"])

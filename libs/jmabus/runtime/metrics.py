@@ -1,0 +1,119 @@
+"""Every metric that jmabus exports. The reference is generated from this file.
+
+Label values come from closed lists in our code, never from a telegram. Each service touches its
+series at start-up, so that they exist at zero and the first event shows in `increase()`.
+"""
+
+from prometheus_client import Counter, Gauge, Histogram, disable_created_metrics
+
+disable_created_metrics()  # type: ignore[no-untyped-call]
+
+_PROCESSING = (
+    *(0.0001, 0.00025, 0.0005, 0.00075, 0.001, 0.0015, 0.0025, 0.005),
+    *(0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 15, 60),
+)
+_DELIVERY = (0.5, 1, 2, 5, 10, 30, 60, 90, 120, 180, 300, 600, 3600)
+
+# Every service
+
+BUILD = Gauge("jmabus_build_info", "Always 1; the labels say what runs.", ["service", "version"])
+KAFKA_UP = Gauge("jmabus_kafka_up", "1 while this process reaches Kafka and finds its topics.")
+
+# The pipeline
+
+TELEGRAMS = Counter(
+    "jmabus_telegrams",
+    "Telegrams that a stage has dealt with. The outcome is passed, duplicate or dead_letter.",
+    ["stage", "category", "outcome"],
+)
+PUBLISHED = Counter(
+    "jmabus_events_published",
+    "Events acknowledged on a public topic. The status is actual, drill or test.",
+    ["category", "status"],
+)
+PROBLEMS = Counter(
+    "jmabus_events_with_problems",
+    "Events in which something was not understood: an unknown title, element, code or value.",
+    ["category"],
+)
+FUTURE_DATED = Counter(
+    "jmabus_events_future_dated", "Events dated over ten minutes after their receipt.", ["lane"]
+)
+STAGE_TIME = Histogram(
+    "jmabus_stage_duration_seconds",
+    "Time that a stage works on one telegram, without waiting for Kafka.",
+    ["stage", "lane"],
+    buckets=_PROCESSING,
+)
+PUBLISH_LATENCY = Histogram(
+    "jmabus_publish_latency_seconds",
+    "From receiving a telegram to Kafka's acknowledgement of its event.",
+    ["lane"],
+    buckets=_PROCESSING,
+)
+LAG = Gauge("jmabus_consumer_lag_records", "Records waiting for a stage.", ["stage", "lane"])
+HEARTBEAT_AGE = Gauge(
+    "jmabus_heartbeat_age_seconds",
+    "Time since the last heartbeat that this process published set out, or since it started.",
+    ["lane"],
+)
+HEARTBEAT_OK = Gauge(
+    "jmabus_heartbeat_ok", "1 if that heartbeat said that a working source covers it.", ["lane"]
+)
+EEW_QUEUE = Gauge("jmabus_eew_queue_events", "EEW events waiting for Kafka.", ["lane"])
+EEW_DROPPED = Counter(
+    "jmabus_eew_dropped", "EEW events lost because the queue was full in an outage.", ["lane"]
+)
+
+# Sources. A channel is one feed or one connection.
+
+SOURCE_DELAY = Histogram(
+    "jmabus_source_delay_seconds",
+    "From JMA's time of sending to our receipt.",
+    ["source"],
+    buckets=_DELIVERY,
+)
+SOURCE_UP = Gauge(
+    "jmabus_source_up", "1 while a channel is connected or answering.", ["source", "channel"]
+)
+SOURCE_LAST_SUCCESS = Gauge(
+    "jmabus_source_last_success_timestamp_seconds",
+    "When a channel last heard from the other end, with or without news; 0 if never.",
+    ["source", "channel"],
+)
+SOURCE_BEHIND = Gauge(
+    "jmabus_source_behind_seconds",
+    "Age of the oldest telegram that a source knows of and has yet to hand over; 0 if none.",
+    ["source"],
+)
+SOURCE_ITEMS = Counter(
+    "jmabus_source_items",
+    "What a source did with each item: delivered, repeated, skipped, retried, refused or given_up.",
+    ["source", "outcome"],
+)
+SOURCE_ERRORS = Counter(
+    "jmabus_source_errors", "Failed polls and lost connections.", ["source", "channel"]
+)
+SOURCE_BYTES = Counter("jmabus_source_received_bytes", "Bytes downloaded.", ["source"])
+BUDGET_USED = Gauge(
+    "jmabus_source_budget_used_bytes", "Bytes downloaded in the last 24 hours.", ["source"]
+)
+BUDGET_LIMIT = Gauge(
+    "jmabus_source_budget_limit_bytes", "The budget for 24 hours of downloads.", ["source"]
+)
+
+# The tracker
+
+STATE_KEYS = Gauge("jmabus_state_keys", "Keys in force, by the part before the slash.", ["kind"])
+STATE_CHANGES = Counter("jmabus_state_changes", "Changes written.", ["kind", "change"])
+
+# The gateway
+
+GATEWAY_REQUESTS = Counter("jmabus_gateway_requests", "HTTP requests.", ["route", "status"])
+GATEWAY_STREAMS = Gauge("jmabus_gateway_streams", "Open event streams.", ["route"])
+GATEWAY_CUT_OFF = Counter(
+    "jmabus_gateway_streams_cut_off", "Streams ended or refused: slow or full.", ["reason"]
+)
+GATEWAY_UP_TO_DATE = Gauge(
+    "jmabus_gateway_up_to_date", "1 while the gateway's view of a lane is up to date.", ["lane"]
+)

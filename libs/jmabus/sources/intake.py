@@ -1,0 +1,105 @@
+"""The way into the pipeline: a telegram's bytes, untouched, onto the raw topic of its lane."""
+
+import logging
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
+
+import orjson
+
+from jmabus.bus.dead_letters import dead_letter, send_dead_letter
+from jmabus.bus.headers import Arrival
+from jmabus.bus.heartbeats import Heartbeat, heartbeat_record
+from jmabus.bus.interface import Bus, BusError, Outgoing, Producer, RecordsRefusedError
+from jmabus.bus.topics import LANES, RECEIPT_DAYS, Topics
+from jmabus.bus.window import read_window
+from jmabus.runtime import metrics
+from jmabus.runtime.meters import StageMeter
+from jmabus.sources.interface import MAX_TELEGRAM_BYTES, Receipt
+from jmabus.telegram import TelegramError, peek
+from jmabus.telegram.catalogue import Lane, look_up
+
+log = logging.getLogger(__name__)
+
+
+class Intake:
+    """A `Sink` with a producer per lane, so that megabytes never queue ahead of a warning."""
+
+    def __init__(
+        self, bus: Bus, topics: Topics, stage: str, producers: dict[Lane, Producer]
+    ) -> None:
+        self._bus = bus
+        self._topics = topics
+        self._stage = stage
+        self._producers = producers
+        self._meter = StageMeter(stage)
+
+    async def deliver(self, xml: bytes, arrival: Arrival) -> None:
+        check_size(xml)
+        title, sent_at = peek(xml)
+        lane = look_up(title).lane
+        record = Outgoing(self._topics.raw(lane), title, xml, arrival.headers())
+        try:
+            await self._producers[lane].send([record])
+        except RecordsRefusedError:
+            raise TelegramError(f"{len(xml)} bytes is more than {record.topic} accepts") from None
+        self._meter.count(title, "passed")
+        if sent_at is not None:
+            observe_delay(arrival, sent_at.timestamp())
+        await self.leave_receipt(arrival, len(xml))
+
+    async def give_up(self, body: bytes, arrival: Arrival, reason: str) -> None:
+        topic = self._topics.dead_letter
+        letter = dead_letter(topic, body, stage=self._stage, reason=reason, arrival=arrival)
+        await send_dead_letter(self._producers["routine"], letter)
+        self._meter.count(None, "dead_letter")
+        log.warning("dead letter: %s", reason, extra={"origin": arrival.origin})
+        await self.leave_receipt(arrival, len(body))
+
+    async def remember(self, via: str, receipt: Receipt) -> None:
+        # In a header, the origin may be any file name; JSON would refuse some.
+        value = orjson.dumps({"received_at": receipt.received_at, "size": receipt.size})
+        record = Outgoing(self._topics.receipts, via, value, {"origin": receipt.origin})
+        await self._producers["urgent"].send([record])
+
+    async def recall(self, via: str) -> list[Receipt]:
+        receipts = []
+        async for record in read_window(self._bus, [self._topics.receipts], RECEIPT_DAYS * 86400):
+            if record.key == via:
+                with suppress(ValueError, KeyError, TypeError):  # not ours, so not a receipt
+                    value = orjson.loads(record.value or b"")
+                    at, size = float(value["received_at"]), int(value["size"])
+                    receipts.append(Receipt(record.headers["origin"], at, size))
+        return receipts
+
+    async def leave_receipt(self, arrival: Arrival, size: int) -> None:
+        if arrival.origin:
+            # The telegram is safe. A lost receipt costs one more download after a restart.
+            with suppress(BusError):
+                await self.remember(arrival.via, Receipt(arrival.origin, arrival.received_at, size))
+
+    async def send_heartbeat(self, lane: Lane, beat: Heartbeat) -> None:
+        """On the lane's own producer, so that it waits behind every telegram before it."""
+        await self._producers[lane].send([heartbeat_record(self._topics.raw(lane), beat)])
+
+
+@asynccontextmanager
+async def open_intake(bus: Bus, topics: Topics, stage: str) -> AsyncIterator[Intake]:
+    also_written = {"eew": [], "urgent": [topics.receipts], "routine": [topics.dead_letter]}
+    async with AsyncExitStack() as stack:
+        producers = {
+            lane: await stack.enter_async_context(
+                bus.producer([topics.raw(lane), *also_written[lane]], low_latency=lane == "eew")
+            )
+            for lane in LANES
+        }
+        yield Intake(bus, topics, stage, producers)
+
+
+def check_size(xml: bytes) -> None:
+    if len(xml) > MAX_TELEGRAM_BYTES:
+        limit = MAX_TELEGRAM_BYTES // 2**20
+        raise TelegramError(f"{len(xml)} bytes is over the pipeline's limit of {limit} MiB")
+
+
+def observe_delay(arrival: Arrival, sent_at: float) -> None:
+    metrics.SOURCE_DELAY.labels(arrival.via).observe(max(0, arrival.received_at - sent_at))
