@@ -1,0 +1,68 @@
+"""Landslide alerts (VXWW50)."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+from typing_extensions import TypedDict
+
+from jmabus.events.bulletins.listed_areas import (
+    Alert,
+    ListedArea,
+    municipality_keys,
+    read_listed_areas,
+    severity_of,
+)
+from jmabus.events.bulletins.offices import IssuingOffice, read_offices
+from jmabus.events.bulletins.regions import Region, prefecture_keys, region
+from jmabus.events.envelope import Envelope, TypedEvent
+from jmabus.events.family import Family
+from jmabus.events.places import NamedArea, read_place
+from jmabus.events.reading import Node, child
+
+_ALERT = Alert("danger", code="3", codes_for_none=("0", "1"))
+
+
+class LandslideArea(ListedArea):
+    """A municipality, or a part of one."""
+
+    alert_level: int | None
+    """4 while the alert is in force: the step at which municipalities order evacuation."""
+
+
+class LandslideBody(TypedDict):
+    """Where a landslide may happen at any moment."""
+
+    region: Region
+    """The prefecture, or the part of one, that the bulletin covers."""
+    areas: list[LandslideArea]
+    """Every municipality of the region. The list replaces the previous one."""
+    offices: list[IssuingOffice]
+    """The offices that issue it together."""
+
+
+LandslideEvent = TypedEvent[Literal["weather.landslide"], Literal["weather"], LandslideBody]
+
+
+def _read(body: Node, envelope: Envelope) -> LandslideBody:
+    return {
+        "region": region(read_place(child(body, "TargetArea")), national=False),
+        "areas": [
+            {**area, "alert_level": 4 if area["level"] == "danger" else None}
+            for _, area in read_listed_areas(body, envelope, _ALERT)
+        ],
+        "offices": read_offices(body),
+    }
+
+
+def _area_keys(data: LandslideBody) -> Iterator[NamedArea]:
+    yield from prefecture_keys([data["region"]])
+    yield from municipality_keys(data["areas"])
+
+
+LANDSLIDE = Family[LandslideBody](
+    type="weather.landslide",
+    description="A landslide alert for municipalities, issued with the prefecture.",
+    read=_read,
+    severity=lambda data: severity_of(data["areas"], "severe"),
+    area_keys=_area_keys,
+)

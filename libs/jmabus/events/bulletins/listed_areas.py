@@ -1,0 +1,108 @@
+"""Bulletins with a single kind of alert, which list each area as under it or not."""
+
+from collections.abc import Iterable, Iterator
+from typing import Literal, NamedTuple
+
+from typing_extensions import TypedDict
+
+from jmabus.events.envelope import Envelope, Severity
+from jmabus.events.places import NamedArea, Place, named, read_place
+from jmabus.events.reading import Node, child, children, complain, text
+from jmabus.events.values import term
+
+ListedLevel = Literal["none", "advisory", "danger", "unknown"]
+ListedState = Literal["issued", "continued", "lifted", "none"]
+
+_STATES: dict[str, ListedState] = {
+    "発表": "issued",
+    "継続": "continued",
+    "解除": "lifted",
+    "なし": "none",
+}
+
+
+class BulletinKind(TypedDict):
+    """JMA's own term for what is announced."""
+
+    code: str | None
+    """JMA's code. Each type of bulletin numbers its kinds in its own way."""
+    name: str | None
+    """The name in Japanese, as written."""
+
+
+class ListedArea(Place):
+    """An area, and whether the alert is in force there."""
+
+    kind: BulletinKind
+    """JMA's term for the area's condition."""
+    level: ListedLevel
+    """`none` where nothing is in force. Treat `unknown`, a code new to jmabus, as in force."""
+    state: ListedState | None
+    """What this bulletin does there. `none` is an area that was not under the alert, and is not."""
+
+
+class Alert(NamedTuple):
+    """The one alert of a type of bulletin, and its code table."""
+
+    level: ListedLevel
+    code: str
+    codes_for_none: tuple[str, ...]
+
+
+def read_listed_areas(
+    body: Node, envelope: Envelope, alert: Alert
+) -> Iterator[tuple[str | None, ListedArea]]:
+    """Each area with the title of its list. The headline stands in for a body that has none."""
+    found = False
+    for block in children(body, "Warning"):
+        title = text(block, "@type")
+        for item in children(block, "Item"):
+            found = True
+            yield title, _area(read_place(child(item, "Area")), child(item, "Kind"), alert)
+    if found or envelope["action"] == "cancel":
+        return
+    complain(body, "Warning", "no areas: those of the headline are used")
+    for line in envelope["headline_items"]:
+        for kind in line["kinds"][:1]:
+            for place in line["areas"]:
+                node = {"Code": kind["code"], "Name": kind["name"], "Status": kind["condition"]}
+                yield line["type"], _area(place, node, alert)
+
+
+def severity_of(areas: Iterable[ListedArea], in_force: Severity) -> Severity:
+    levels = {area["level"] for area in areas}
+    if levels - {"none", "unknown"}:
+        return in_force
+    return "none" if levels == {"none"} else "unknown"
+
+
+def is_concerned(area: ListedArea) -> bool:
+    """The rest of the prefecture is listed too, but the bulletin is no news to it."""
+    return area["level"] != "none" or area["state"] == "lifted"
+
+
+def municipality_keys(areas: Iterable[ListedArea]) -> Iterator[NamedArea]:
+    for area in filter(is_concerned, areas):
+        yield from named("municipality", area)
+
+
+def _area(place: Place, kind: Node, alert: Alert) -> ListedArea:
+    code, state = text(kind, "Code"), term(kind, "Status", _STATES)
+    level: ListedLevel
+    if code == alert.code:
+        level = "none" if state == "lifted" else alert.level
+    elif code not in alert.codes_for_none:
+        complain(kind, "Code", f"unknown value: {code!r}")
+        level = "none" if state in ("lifted", "none") else "unknown"
+    elif state in ("issued", "continued"):
+        complain(kind, "Code", f"{code!r} means no alert, but the status says there is one")
+        level = "unknown"
+    else:
+        level = "none"
+    return {
+        "code": place["code"],
+        "name": place["name"],
+        "kind": {"code": code, "name": text(kind, "Name")},
+        "level": level,
+        "state": state,
+    }
