@@ -33,7 +33,7 @@ lint: .venv/dev.installed ## Check style, types and the direction of imports
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 
 schemas: .venv/dev.installed ## Regenerate the schemas from the code
 	$(BIN)/python -m tools.generate

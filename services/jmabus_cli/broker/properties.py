@@ -21,6 +21,10 @@ def node_properties(node_id: int, port: int, controller_port: int) -> dict[str, 
         "advertised.listeners": f"PLAINTEXT://{HOST}:{port}",
         "controller.listener.names": "CONTROLLER",
         "inter.broker.listener.name": "PLAINTEXT",
+        "listener.security.protocol.map": (
+            "CONTROLLER:PLAINTEXT,PLAINTEXT:PLAINTEXT,SSL:SSL,"
+            "SASL_PLAINTEXT:SASL_PLAINTEXT,SASL_SSL:SASL_SSL"
+        ),
         "log.dirs": STORAGE,
         # Internal topics default to three replicas, and groups would never form.
         "offsets.topic.replication.factor": 1,
