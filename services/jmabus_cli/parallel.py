@@ -17,7 +17,7 @@ def ordered_map(
     """Do the first `alone` tasks here, so that short work never pays for starting processes."""
     remaining = iter(tasks)
     yield from map(work, islice(remaining, alone))
-    cores = _usable_cores()
+    cores = usable_cores()
     upcoming = list(islice(remaining, cores))
     if len(upcoming) > 1:
         yield from _in_processes(work, chain(upcoming, remaining), len(upcoming))
@@ -25,7 +25,7 @@ def ordered_map(
         yield from map(work, chain(upcoming, remaining))
 
 
-def _usable_cores() -> int:
+def usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

@@ -1,0 +1,1 @@
+"""Programs for developing jmabus. They are not installed with it."""

@@ -1,0 +1,77 @@
+"""The shapes that jmabus publishes. A new kind of record needs only a line in `RECORDS`."""
+
+from collections import Counter
+from functools import cache
+from typing import NamedTuple, get_args
+
+from jmabus.events.registry import FAMILIES, Event
+from jmabus.telegram.catalogue import CATALOGUE, TelegramType
+from tools.generate.shapes import Hint, alternatives, class_of, is_shape, shapes_within
+
+
+class EventType(NamedTuple):
+    name: str
+    category: str
+    description: str
+    shape: Hint
+    body: Hint
+
+    @property
+    def schema_path(self) -> str:
+        return f"events/{self.name}.json"
+
+    @property
+    def telegrams(self) -> list[TelegramType]:
+        return [telegram for telegram in CATALOGUE.values() if telegram.type == self.name]
+
+
+class Record(NamedTuple):
+    """A value on a public topic that is no event."""
+
+    name: str
+    topic: str
+    shape: Hint
+
+    @property
+    def schema_path(self) -> str:
+        return f"records/{self.name}.json"
+
+
+def _event_types() -> list[EventType]:
+    shapes = {name: shape for shape in alternatives(Event) for name in get_args(get_args(shape)[0])}
+    if unmatched := shapes.keys() ^ FAMILIES.keys():
+        raise ValueError(f"in only one of `Event` and `FAMILIES`: {sorted(unmatched)}")
+    return [
+        EventType(
+            name,
+            name.partition(".")[0],
+            family.description,
+            shapes[name],
+            get_args(shapes[name])[2],
+        )
+        for name, family in FAMILIES.items()
+    ]
+
+
+EVENT_TYPES = _event_types()
+RECORDS: list[Record] = []
+
+
+def name_of(shape: Hint) -> str:
+    """The class's name, after its module's where two published classes share it."""
+    cls = class_of(shape)
+    name: str = cls.__name__
+    if name in _shared_names():
+        modules = cls.__module__.removeprefix("jmabus.").removeprefix("events.").split(".")
+        name = "".join(part.title().replace("_", "") for part in modules if part != "shapes") + name
+    return name + "".join(
+        name_of(argument) if is_shape(argument) else argument.__name__.title()
+        for argument in get_args(shape)
+    )
+
+
+@cache
+def _shared_names() -> set[str]:
+    roots = [*(event.shape for event in EVENT_TYPES), *(record.shape for record in RECORDS)]
+    classes = {class_of(shape) for shape in shapes_within(*roots)}
+    return {name for name, count in Counter(cls.__name__ for cls in classes).items() if count > 1}
