@@ -45,7 +45,8 @@ def read_telegrams(paths: Sequence[str]) -> Iterator[Member]:
     """
     found = [file for path in paths for file in _find(path)]
     telegrams = ([file] if isinstance(file, Member) else _read(file) for file in found)
-    if sys.stderr.isatty():
+    may_be_long = len(found) > 1 or any(path.lower().endswith(".zip") for path in paths)
+    if may_be_long and sys.stderr.isatty():
         return _with_progress(telegrams, len(found))
     return (telegram for of_one_file in telegrams for telegram in of_one_file)
 
@@ -64,7 +65,7 @@ def read_events(paths: Sequence[str], failures: Failures) -> Iterator[jmabus.Eve
 
 def progress_hidden() -> AbstractContextManager[object]:
     """Take the progress bar off the terminal while something else is written there."""
-    if not sys.stderr.isatty():
+    if "tqdm" not in sys.modules:  # then there is no bar
         return nullcontext()
     from tqdm import tqdm
 
@@ -74,7 +75,7 @@ def progress_hidden() -> AbstractContextManager[object]:
 def _with_progress(files: Iterable[Iterable[Member]], total: int) -> Iterator[Member]:
     from tqdm import tqdm  # slow to import, and most runs have no terminal
 
-    with tqdm(total=total, unit=" telegrams", delay=0.2, leave=False) as bar:
+    with tqdm(total=total, unit=" telegrams", leave=False) as bar:
         for telegrams in files:
             for index, telegram in enumerate(telegrams):
                 if index:  # a file was counted as one telegram, and this one is an archive

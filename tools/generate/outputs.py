@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Protocol
 
-from tools.generate import reference, schemas
+from tools.generate import asyncapi, reference, schemas
 
 
 class Generator(Protocol):
@@ -13,7 +13,7 @@ class Generator(Protocol):
     def files(self) -> Iterator[tuple[str, str]]: ...
 
 
-GENERATORS: tuple[Generator, ...] = (schemas, reference)
+GENERATORS: tuple[Generator, ...] = (schemas, asyncapi, reference)
 
 
 def drift(root: Path) -> dict[str, str | None]:

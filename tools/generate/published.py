@@ -1,9 +1,12 @@
-"""The shapes that jmabus publishes. A new kind of record needs only a line in `RECORDS`."""
+"""The shapes that jmabus publishes. A new kind of record needs only an entry in `RECORDS`."""
 
 from collections import Counter
+from collections.abc import Mapping
 from functools import cache
 from typing import NamedTuple, get_args
 
+from jmabus.bus.dead_letters import DEAD_LETTER_HEADERS
+from jmabus.bus.heartbeats import Heartbeat
 from jmabus.events.registry import FAMILIES, Event
 from jmabus.telegram.catalogue import CATALOGUE, TelegramType
 from tools.generate.shapes import Hint, alternatives, class_of, is_shape, shapes_within
@@ -30,7 +33,11 @@ class Record(NamedTuple):
 
     name: str
     topic: str
-    shape: Hint
+    description: str
+    key: str
+    shape: Hint | None
+    """A TypedDict or a union of them. None where the value is not JSON."""
+    headers: Mapping[str, str] = {}
 
     @property
     def schema_path(self) -> str:
@@ -54,7 +61,33 @@ def _event_types() -> list[EventType]:
 
 
 EVENT_TYPES = _event_types()
-RECORDS: list[Record] = []
+EVENT_TOPICS = {
+    "eew": "Earthquake Early Warnings. Each replica of the eew service publishes its own copy.",
+    "tsunami": "Tsunami warnings, forecasts and observations.",
+    "intensity": "Every earthquake bulletin except early warnings.",
+    "volcano": "Volcanic warnings, eruptions and ashfall.",
+    "weather": "Weather warnings and hazard bulletins.",
+    "weather-bulk": "Snapshots and outlooks, kept apart so that megabytes never delay a warning.",
+    "other": "Routine products and unknown titles, as documents.",
+    "drill": "Every event whose `status` is not `actual`.",
+}
+RECORDS = [
+    Record(
+        name="heartbeat",
+        topic="heartbeat",
+        description="Proof of life, for each lane.",
+        key="The lane.",
+        shape=Heartbeat,
+    ),
+    Record(
+        name="dead-letter",
+        topic="dead-letter",
+        description="What could not be read: the original bytes, with the reason in the headers.",
+        key="That of the record that could not be read, if it had one.",
+        shape=None,
+        headers=DEAD_LETTER_HEADERS,
+    ),
+]
 
 
 def name_of(shape: Hint) -> str:

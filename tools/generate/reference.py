@@ -1,13 +1,14 @@
 """The field reference: a page for the envelope, one for each category, one for other records."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cache
 from types import NoneType
 from typing import Annotated, Literal, get_args
 
+from jmabus.bus.headers import EVENT_HEADERS
 from jmabus.events.envelope import Category, TypedEvent
 from tools.generate.markdown import page, table
-from tools.generate.published import EVENT_TYPES, RECORDS, EventType, name_of
+from tools.generate.published import EVENT_TOPICS, EVENT_TYPES, RECORDS, EventType, Record, name_of
 from tools.generate.schemas import JSON_TYPES
 from tools.generate.shapes import (
     Hint,
@@ -36,14 +37,14 @@ def files() -> Iterator[tuple[str, str]]:
     yield "docs/reference/common.md", page("The envelope and shared objects", _common())
     for category in CATEGORIES:
         yield f"docs/reference/{category}.md", page(f"`{category}` events", _category(category))
-    yield "docs/reference/records.md", page("Records other than events", _records())
+    yield "docs/reference/records.md", page("Topics, headers and other records", _records())
 
 
 def _index() -> Iterator[str]:
     yield (
-        "An event is the [envelope](common.md#envelope) with a body in `data`. The topics are in "
-        "the [AsyncAPI document](../../schemas/asyncapi.yaml), and what they carry beside events "
-        "is under [other records](records.md)."
+        "An event is the [envelope](common.md#envelope) with a body in `data`. See also the "
+        "[topics, headers and other records](records.md), and the same as an "
+        "[AsyncAPI document](../../schemas/asyncapi.yaml)."
     )
     yield _HOW_TO_READ
     yield (
@@ -81,14 +82,28 @@ def _category(category: str) -> Iterator[str]:
 
 def _records() -> Iterator[str]:
     yield _HOW_TO_READ
-    yield table(
-        ["Topic", "Value", "Schema"],
-        (
-            [f"`jma.{r.topic}`", _type(r.shape, "records"), _schema_link(r.schema_path)]
-            for r in RECORDS
-        ),
+    events = (
+        [f"`jma.{topic}`", text, "The event's `series`.", "[An event](README.md)"]
+        for topic, text in EVENT_TOPICS.items()
     )
+    others = ([f"`jma.{r.topic}`", r.description, r.key, _value(r)] for r in RECORDS)
+    yield table(["Topic", "Carries", "Key", "Value"], [*events, *others])
+    yield from _headers("an event", EVENT_HEADERS)
+    for record in RECORDS:
+        if record.headers:
+            yield from _headers(f"`jma.{record.topic}`", record.headers)
     yield from _sections("records")
+
+
+def _value(record: Record) -> str:
+    if record.shape is None:
+        return "Bytes"
+    return f"{_type(record.shape, 'records')} ({_schema_link(record.schema_path)})"
+
+
+def _headers(of: str, meanings: Mapping[str, str]) -> Iterator[str]:
+    yield f"## Headers of {of}"
+    yield table(["Header", "Value"], ([f"`{name}`", text] for name, text in meanings.items()))
 
 
 def _sections(here: str) -> Iterator[str]:
@@ -149,4 +164,4 @@ def _telegrams(event: EventType) -> str:
 
 
 def _schema_link(path: str) -> str:
-    return f"[JSON](../../schemas/{path})"
+    return f"[schema](../../schemas/{path})"

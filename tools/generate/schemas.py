@@ -36,7 +36,8 @@ def files() -> Iterator[tuple[str, str]]:
     for event in EVENT_TYPES:
         yield _file(event.schema_path, event_schema(event))
     for record in RECORDS:
-        yield _file(record.schema_path, record_schema(record.name, record.shape))
+        if record.shape is not None:
+            yield _file(record.schema_path, record_schema(record.name, record.shape))
 
 
 def event_schema(event: EventType) -> Schema:
