@@ -1,6 +1,7 @@
 """Reads the bulletins on a single earthquake: VXSE51, 52, 53, 61 and 62.
 
-A great earthquake's report lists thousands of stations, so each is one dict literal.
+A great earthquake's report lists thousands of stations, so cities and stations are each one dict
+literal, which makes no call for what is absent.
 """
 
 from collections.abc import Iterator
@@ -123,12 +124,16 @@ def _add_area(data: EarthquakeBody, node: Node, prefecture_code: str | None) -> 
 
 
 def _city(node: Node, area: ObservedArea) -> ObservedCity:
+    intensity = term(node, "MaxInt", INTENSITIES)
     return {
         "code": text(node, "Code"),
         "name": text(node, "Name"),
         "prefecture_code": area["prefecture_code"],
         "area_code": area["code"],
-        **_strongest(node),
+        "intensity": intensity,
+        "intensity_rank": INTENSITY_RANKS[intensity] if intensity else None,
+        "long_period_class": None,
+        "revision": term(node, "Revise", _REVISIONS) if "Revise" in node else None,
         "not_received": "Condition" in node and bool(term(node, "Condition", _CITY_CONDITIONS)),
     }
 

@@ -1,0 +1,18 @@
+"""What early warnings and earthquake bulletins hold that their events do not repeat."""
+
+from tests.events.exceptions import earthquake
+
+EXCEPTIONS = {
+    **earthquake.EXCEPTIONS,
+    "Body/Intensity/*/CodeDefine/*": "fixed: names the table of each code",
+    "Body/Earthquake/Hypocenter/Accuracy/Epicenter": "fixed: NaN, with the content in attributes",
+    "Body/Earthquake/Hypocenter/Accuracy/Depth": "fixed: as Epicenter",
+    "Body/Earthquake/Hypocenter/Accuracy/MagnitudeCalculation": "fixed: as Epicenter",
+    "Body/Intensity/Forecast/Pref/Area/Condition": "restates kinds 01 and 11",
+    "Body/EarthquakeInfo/@type": "restates the title",
+    "Body/*/InfoSerial/@codeType": "fixed: names the table of the code",
+}
+
+HYPOCENTER_UPDATE_EXCEPTIONS = {
+    "Body/Earthquake/Hypocenter/Area/Coordinate/@datum": "only on the rounded copy of the position",
+}

@@ -1,0 +1,68 @@
+import pytest
+
+from tests.support.corpus import corpus_event
+from tests.support.edits import edited, pick, problem_paths, without
+
+ERUPTION = (
+    "</Comments>",
+    "<FreeFormComment>架空火山で大規模な噴火が発生しました。</FreeFormComment></Comments>",
+)
+
+
+@pytest.mark.parametrize(
+    ("codes", "japan", "abroad"),
+    [
+        ("0215", "none", None),
+        ("0203", "none", None),
+        ("0211 0241", "warning_in_effect", None),
+        ("0212", "slight_change", None),
+        ("0217 0216", "possible", None),
+        ("0217", "pending", None),
+        ("0221 0228 0229", "investigating", "pacific_wide"),
+        ("0226 0230", "none", "near_source"),
+        ("0241", None, None),
+    ],
+)
+def test_the_tsunami_outlook(codes, japan, abroad):
+    event = edited("intensity/hypocenter", ("0215", codes))
+    assert pick(event["data"], "tsunami_outlook", "tsunami_outlook_abroad") == (japan, abroad)
+    assert event["problems"] == []
+
+
+def test_an_unknown_phrase_is_not_read_as_no_tsunami():
+    event = edited("intensity/hypocenter", ("0215", "0219"))
+    assert event["data"]["tsunami_outlook"] is None
+    assert problem_paths(event) == ["Body/Comments/ForecastComment/Code"]
+
+
+def test_the_early_warning_and_a_corrected_hypocenter():
+    flags = ("eew_issued", "hypocenter_corrected")
+    assert pick(edited("intensity/report")["data"], *flags) == (True, False)
+    corrected = edited("intensity/report", (" 0241", ""), ("0262", "0256 0262"))
+    assert pick(corrected["data"], *flags) == (False, True)
+
+
+def test_an_eruption_abroad_comes_as_an_earthquake_of_no_size():
+    event = edited(
+        "intensity/report",
+        ("震源・震度情報", "遠地地震に関する情報"),
+        without("Intensity"),
+        ("-20000/", "/"),
+        (r">6\.4<", ">NaN<"),
+        ("0215 0241", "0229"),
+        ERUPTION,
+    )
+    data = event["data"]
+    assert pick(data, "is_distant", "is_eruption", "max_intensity") == (True, True, None)
+    assert pick(data["earthquake"], "depth_km", "magnitude") == (None, None)
+    assert pick(event, "severity", "problems") == ("moderate", [])
+
+
+def test_a_felt_earthquake_that_mentions_an_eruption_is_not_one():
+    assert not edited("intensity/report", ERUPTION)["data"]["is_eruption"]
+
+
+def test_jmas_sample_of_a_distant_earthquake():
+    data = corpus_event("official/32-39_05_01_*")["data"]
+    assert pick(data, "is_distant", "is_eruption", "areas") == (True, False, [])
+    assert data["tsunami_outlook"] == "investigating"
