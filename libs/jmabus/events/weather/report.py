@@ -1,0 +1,224 @@
+"""`weather.warning` and `weather.snapshot`: the warnings of every area, in one shape."""
+
+import re
+from collections.abc import Iterator
+from typing import Literal
+
+from typing_extensions import TypedDict
+
+from jmabus.events.envelope import Envelope, Severity
+from jmabus.events.family import Family
+from jmabus.events.places import NamedArea, Place, named
+from jmabus.events.reading import Node, child, children, complain, discard, expect, peek, text
+from jmabus.events.values import term
+from jmabus.events.weather.areas import Tier, TieredPlace, area_keys, regional_series, tiers
+from jmabus.events.weather.coasts import (
+    Coast,
+    WarningOffice,
+    read_coasts,
+    read_municipalities,
+    read_offices,
+)
+from jmabus.events.weather.forecast import empty_forecast, read_property
+from jmabus.events.weather.kinds import (
+    HAZARD_WORDS,
+    KINDS,
+    LEVEL_WORDS,
+    Dialect,
+    Hazard,
+    Level,
+    dialect_of,
+    severity_of,
+)
+from jmabus.events.weather.time_series import series_items
+from jmabus.events.weather.warning import WeatherWarning, read_warning
+
+Change = Literal["kinds", "details", "none"]
+
+
+class AreaSummary(TypedDict):
+    """What JMA says of an area's warnings as a whole."""
+
+    change: Change | None
+    """What differs from the previous telegram: the `kinds` in force, only `details`, or `none`."""
+    uniform: bool | None
+    """Above the municipal tier: true if every municipality in the area has the same warnings."""
+    representative: bool | None
+    """Above the municipal tier: true for the few areas that together describe the whole region
+    most briefly."""
+    location: str | None
+    """For a coast: the larger coast that it is part of, as written."""
+    municipalities: list[Place]
+    """For a coast: the municipalities along it."""
+
+
+class WarningArea(TieredPlace):
+    """An area and its warnings."""
+
+    warnings: list[WeatherWarning]
+    """All that is in force here for the event's `hazards`, and what has just been lifted."""
+    summary: AreaSummary | None
+    """Null for an area with nothing issued or lifted."""
+
+
+class Understatement(TypedDict):
+    """A level in force somewhere in the region, which the telegram's format cannot code."""
+
+    hazard: Hazard
+    """The hazard."""
+    level: Level
+    """Its true level. `areas` shows it as a plain warning."""
+
+
+class WarningsBody(TypedDict):
+    """The weather warnings of one region, or of the whole country."""
+
+    hazards: list[Hazard]
+    """The hazards that the telegram speaks for. It replaces these, and says nothing of others."""
+    areas: list[WarningArea]
+    """Every area at every tier, in the telegram's order."""
+    understated: list[Understatement]
+    """Graver levels that an old format tells only in its headline or notice."""
+    coasts: list[Coast]
+    """The stretches of coast in a storm surge warning, with their defences."""
+    offices: list[WarningOffice]
+    """The offices that share in the warning."""
+
+
+_TIERS = tiers("気象警報・注意報")
+_CHANGES: dict[str, Change] = {
+    "警報・注意報種別に変化有": "kinds",
+    "警報・注意報種別に変化無、量的予想事項等に変化有": "details",
+    "変化無": "none",
+}
+_UNIFORM = {"全域": True, "一部": False}
+_MARKS = {"1": True, "0": False}
+_EMERGENCIES_IN_HEADLINE = re.compile(r"【特別警報（([^）]*)）】")
+_LEVELS_IN_NOTICE = re.compile(r"〈レベル[４５](\w{1,8}?)(危険警報|特別警報)〉")
+
+
+def _read(body: Node, envelope: Envelope) -> WarningsBody:
+    dialect = dialect_of(envelope)
+    areas: list[WarningArea] = []
+    for block in children(body, "Warning"):
+        if "@type" not in block:
+            complain(block, "@type", "missing")
+        tier = term(block, "@type", _TIERS)
+        areas += [_area(item, tier, dialect) for item in children(block, "Item")]
+    if not areas:
+        complain(body, "Warning", "missing")
+    if "MeteorologicalInfos" in body:
+        _attach_time_series(body, areas, dialect)
+    return {
+        "hazards": list(dialect.hazards),
+        "areas": areas,
+        "understated": list(_understated(envelope)) if dialect.old_format else [],
+        "coasts": read_coasts(body),
+        "offices": read_offices(body),
+    }
+
+
+def _area(item: Node, tier: Tier | None, dialect: Dialect) -> WarningArea:
+    place, kinds = child(item, "Area"), children(item, "Kind")
+    code = text(place, "Code")
+    if code is None:
+        complain(item, "Area/Code", "missing")
+    if not kinds:
+        complain(item, "Kind", "missing")
+    name = text(place, "Name")
+    # Beyond Kind and Area, or the Area's code and name, there is nothing in a quiet area.
+    summary = _summary(item, place) if len(item) > 2 or place else None
+    warnings = [warning for kind in kinds if (warning := read_warning(kind, dialect))]
+    return {"code": code, "name": name, "tier": tier, "warnings": warnings, "summary": summary}
+
+
+def _summary(item: Node, place: Node) -> AreaSummary:
+    summary: AreaSummary = {
+        "change": term(item, "ChangeStatus", _CHANGES),
+        "uniform": term(item, "FullStatus", _UNIFORM),
+        "representative": term(item, "EditingMark", _MARKS),
+        "location": None,
+        "municipalities": [],
+    }
+    if place:
+        expect(place, "@codeType", "高潮予報区間")
+        summary["location"] = text(place, "Location")
+        summary["municipalities"] = read_municipalities(place)
+    return summary
+
+
+def _attach_time_series(body: Node, areas: list[WarningArea], dialect: Dialect) -> None:
+    """VPWW54 gives forecasts apart from the warnings, naming the area and the kind again."""
+    by_hazard = {
+        (area["code"], warning["hazard"]): warning
+        for area in areas
+        for warning in area["warnings"]
+        if warning["state"] != "lifted"
+    }
+    for item, spans in series_items(body):
+        area_code = peek(child(item, "Area"), "Code")
+        discard(child(item, "Area"), "Code", "Name")
+        for kind in children(item, "Kind"):
+            code = peek(kind, "Code")
+            hazard = KINDS[code][0] if code in KINDS else dialect.default_hazard
+            warning = by_hazard.get((area_code, hazard))
+            if warning is None:
+                complain(kind, "Code", f"area {area_code!r} has no such warning: {code!r}")
+                continue
+            discard(kind, "Code", "Name", "Condition")
+            forecast = warning["forecast"] = warning["forecast"] or empty_forecast()
+            for prop in children(kind, "Property"):
+                read_property(prop, forecast, spans, dialect)
+
+
+def _understated(envelope: Envelope) -> Iterator[Understatement]:
+    found = [
+        pair
+        for comment in envelope["comments"]
+        for pair in _LEVELS_IN_NOTICE.findall(comment["text"] or "")
+    ]
+    if envelope["telegram"]["code"] == "VPWW50" and (
+        match := _EMERGENCIES_IN_HEADLINE.match(envelope["headline"] or "")
+    ):
+        found += [(word, "特別警報") for word in match[1].split("、")]
+    for word, suffix in dict.fromkeys(found):
+        yield {"hazard": HAZARD_WORDS.get(word, "other"), "level": LEVEL_WORDS[suffix]}
+
+
+def _severity(data: WarningsBody) -> Severity:
+    if not data["areas"]:
+        return "unknown"
+    levels = {each["level"] for each in data["understated"]}
+    levels.update(
+        warning["level"]
+        for area in data["areas"]
+        for warning in area["warnings"]
+        if warning["state"] != "lifted"
+    )
+    return severity_of(levels)
+
+
+def _area_keys(data: WarningsBody) -> Iterator[NamedArea]:
+    yield from area_keys(data["areas"])
+    for coast in data["coasts"]:
+        for municipality in coast["municipalities"]:
+            yield from named("municipality", municipality)
+
+
+WARNING = Family[WarningsBody](
+    type="weather.warning",
+    description="The weather warnings and advisories of one region, for the hazards it names.",
+    read=_read,
+    severity=_severity,
+    series=lambda envelope, data: regional_series(envelope, data["areas"] if data else ()),
+    area_keys=_area_keys,
+)
+
+SNAPSHOT = Family[WarningsBody](
+    type="weather.snapshot",
+    description="Every weather warning in the country, repeated every ten minutes.",
+    read=_read,
+    severity=_severity,
+    series=lambda _envelope, _data: (),
+    area_keys=_area_keys,
+)
