@@ -99,7 +99,8 @@ def test_outside_an_early_warning_a_missing_origin_time_assumes_nothing():
 
 def test_a_landmark():
     landmark = (
-        '<NameFromMark>潮岬の西南西３０ｋｍ付近</NameFromMark><MarkCode type="震央補助">502</MarkCode>'
+        "<NameFromMark>潮岬の西南西３０ｋｍ付近</NameFromMark>"
+        '<MarkCode type="震央補助">502</MarkCode>'
         '<Direction>西南西</Direction><Distance unit="km">30</Distance></Area>'
     )
     assert earthquake(("</Area>", landmark))["landmark"] == {

@@ -4,7 +4,7 @@ import pytest
 
 import jmabus
 from jmabus.events import eew, intensity
-from tests.events.exceptions.quakes import EXCEPTIONS, HYPOCENTER_UPDATE_EXCEPTIONS
+from tests.events.exceptions.quakes import BY_TYPE, EXCEPTIONS
 from tests.support.corpus import corpus_files_of
 from tests.support.edits import edited, pick
 from tests.support.mutation import assert_nothing_dropped
@@ -22,8 +22,7 @@ def of_type(event_type, *edits):
 
 
 def exceptions(event_type):
-    is_update = event_type == "intensity.hypocenter_update"
-    return EXCEPTIONS | HYPOCENTER_UPDATE_EXCEPTIONS if is_update else EXCEPTIONS
+    return EXCEPTIONS | BY_TYPE.get(event_type, {})
 
 
 @every_type

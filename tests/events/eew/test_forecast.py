@@ -128,7 +128,10 @@ def test_the_level_method_is_known_by_its_missing_origin_time():
 
 def test_a_garbled_origin_time_is_not_the_level_method():
     event = edited("eew/forecast", ("<OriginTime>2030", "<OriginTime>20x0"))
-    assert (event["data"]["method"], event["data"]["earthquake"]["magnitude"]) == ("hypocenter", 6.4)
+    assert (event["data"]["method"], event["data"]["earthquake"]["magnitude"]) == (
+        "hypocenter",
+        6.4,
+    )
     assert problem_paths(event) == ["Body/Earthquake/OriginTime"]
 
 

@@ -4,6 +4,7 @@ from tests.events.exceptions import earthquake
 
 EXCEPTIONS = {
     **earthquake.EXCEPTIONS,
+    "Head/InfoType": "an unknown word is read as an issue too; corrections have their own test",
     "Body/Intensity/*/CodeDefine/*": "fixed: names the table of each code",
     "Body/Earthquake/Hypocenter/Accuracy/Epicenter": "fixed: NaN, with the content in attributes",
     "Body/Earthquake/Hypocenter/Accuracy/Depth": "fixed: as Epicenter",
@@ -13,6 +14,9 @@ EXCEPTIONS = {
     "Body/*/InfoSerial/@codeType": "fixed: names the table of the code",
 }
 
-HYPOCENTER_UPDATE_EXCEPTIONS = {
-    "Body/Earthquake/Hypocenter/Area/Coordinate/@datum": "only on the rounded copy of the position",
+BY_TYPE = {
+    "eew.test": {"Control/Status": "an unknown word is read as a test too"},
+    "intensity.hypocenter_update": {
+        "Body/Earthquake/Hypocenter/Area/Coordinate/@datum": "only on the rounded position",
+    },
 }

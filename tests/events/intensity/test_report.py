@@ -113,7 +113,9 @@ def test_bands_are_matched_by_period_and_not_by_position():
 def test_a_velocity_in_another_unit_is_not_passed_off():
     event = edited("intensity/long_period", ("cm/s", "m/s"))
     assert event["data"]["stations"][0]["spectrum"]["sva_cm_s"] is None
-    assert problem_paths(event) == ["Body/Intensity/Observation/Pref/Area/IntensityStation/Sva/@unit"]
+    assert problem_paths(event) == [
+        "Body/Intensity/Observation/Pref/Area/IntensityStation/Sva/@unit"
+    ]
 
 
 def test_area_keys():
@@ -139,7 +141,9 @@ def test_jmas_sample_of_cities_that_have_not_reported():
 
 
 def test_every_station_of_the_largest_report_agrees_with_the_xml():
-    xml = max(corpus_files_of("intensity.report"), key=lambda file: file.stat().st_size).read_bytes()
+    xml = max(
+        corpus_files_of("intensity.report"), key=lambda file: file.stat().st_size
+    ).read_bytes()
     expected = [
         (each.findtext("{*}Code"), each.getparent().findtext("{*}Code"), each.findtext("{*}Int"))
         for each in etree.fromstring(xml).iter("{*}IntensityStation")
