@@ -1,0 +1,97 @@
+"""Landslide alerts and tornado advisories."""
+
+import re
+
+import pytest
+
+import jmabus
+from tests.events.bulletins.helpers import bulletin, keys, messages, pick
+from tests.support.corpus import corpus_event, corpus_files_of
+
+NO_LISTS = ("<Warning .*</Warning>", "")
+
+
+def test_a_landslide_alert_lists_every_municipality():
+    event = bulletin("landslide")
+    assert pick(event["data"]["areas"], "code", "level", "alert_level", "state") == [
+        ("1799100", "danger", 4, "issued"),
+        ("1799200", "none", None, "lifted"),
+        ("1799300", "none", None, "none"),
+    ]
+    assert event["severity"] == "severe"
+    assert keys(event) == {"prefecture:17", "municipality:1799100", "municipality:1799200"}
+
+
+def test_a_lifted_kind_that_keeps_its_code_is_lifted():
+    event = bulletin("landslide", ("<Status>発表", "<Status>解除"))
+    assert (event["data"]["areas"][0]["level"], event["severity"]) == ("none", "none")
+
+
+@pytest.mark.parametrize("code", ["4", "0", ""])
+def test_an_issued_kind_with_a_wrong_code_stays_in_force(code):
+    event = bulletin("landslide", ("<Code>3<", f"<Code>{code}<"))
+    assert (event["data"]["areas"][0]["level"], event["severity"]) == ("unknown", "unknown")
+    assert pick(event["problems"], "path") == [("Body/Warning/Item/Kind/Code",)]
+
+
+def test_an_unknown_status_leaves_the_code_to_decide():
+    event = bulletin("landslide", ("<Status>発表", "<Status>切替"))
+    assert pick(event["data"]["areas"][:1], "level", "state") == [("danger", None)]
+    assert messages(event) == ["unknown value: '切替'"]
+
+
+@pytest.mark.parametrize(("name", "level"), [("landslide", "danger"), ("tornado", "advisory")])
+def test_the_headline_stands_in_for_a_lost_body(name, level):
+    event = bulletin(name, NO_LISTS)
+    assert ("1799100", level) in pick(event["data"]["areas"], "code", "level")
+    assert messages(event) == ["no areas: those of the headline are used"]
+
+
+def test_a_tornado_advisory_has_four_tiers_and_expires():
+    event = bulletin("tornado")
+    in_force = [area for area in event["data"]["areas"] if area["level"] == "advisory"]
+    assert pick(in_force, "tier", "code") == [
+        ("advisory_area", "170020"),
+        ("subdivision", "170020"),
+        ("district", "170021"),
+        ("municipality", "1799100"),
+    ]
+    assert event["expires_at"] == "2026-09-01T02:30:00Z"
+    assert keys(event) == {"prefecture:17", "municipality:1799100"}
+
+
+def test_a_sighting_raises_the_severity_within_the_same_series():
+    seen = bulletin("tornado")
+    unseen = bulletin(
+        "tornado",
+        ('<Information type="竜巻注意情報（目撃情報あり）">.*?</Information>', ""),
+        ("（竜巻目撃）", "（竜巻注意）"),
+    )
+    assert seen["data"]["sighting_areas"] == [{"code": "170020", "name": "能登"}]
+    assert (seen["severity"], unseen["severity"]) == ("severe", "moderate")
+    assert seen["series"] == unseen["series"]
+
+
+def test_one_office_has_a_series_for_each_region():
+    assert bulletin("tornado", ("石川県", "富山県"))["series"] != bulletin("tornado")["series"]
+
+
+def test_the_older_tornado_type_tells_of_a_sighting_in_its_headline_only():
+    data = corpus_event("official/19_10_01_*")["data"]
+    assert (data["sighted"], data["sighting_areas"]) == (True, [])
+    assert not corpus_event("official/19_08_01_*")["data"]["sighted"]
+
+
+@pytest.mark.parametrize("event_type", ["weather.landslide", "weather.tornado"])
+def test_the_areas_in_force_are_those_that_the_headline_announces(event_type):
+    for path in corpus_files_of(event_type):
+        xml = path.read_text(encoding="utf-8")
+        items = re.findall("<Item>.*?</Item>", xml.partition("</Headline>")[0], re.DOTALL)
+        announced = {
+            code
+            for item in items
+            if "解除" not in item
+            for code in re.findall(r">(\d{6,7})<", item)
+        }
+        areas = jmabus.convert(path.read_bytes())["data"]["areas"]
+        assert {area["code"] for area in areas if area["level"] != "none"} == announced, path.name

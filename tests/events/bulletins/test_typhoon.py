@@ -1,0 +1,113 @@
+import pytest
+
+from tests.events.bulletins.helpers import bulletin, messages, pick
+from tests.support.corpus import corpus_event
+
+
+def test_the_analysis_is_numbers():
+    event = bulletin("typhoon")
+    assert pick([event["data"]], "name", "number", "is_final") == [("MIHON", "2698", False)]
+    assert event["severity"] == "moderate"
+    assert event["data"]["track"][0] == {
+        "basis": "analysis",
+        "at": "2026-09-01T00:00:00Z",
+        "lead_h": 0,
+        "classification": "typhoon",
+        "size": "large",
+        "strength": "very_strong",
+        "latitude": 24.25,
+        "longitude": 131.75,
+        "accuracy": "good",
+        "location": "南大東島の南",
+        "circle_radius_km": None,
+        "circle_radius_nmi": None,
+        "direction": "nnw",
+        "speed_km_h": 20,
+        "speed_kt": 11,
+        "speed_qualifier": None,
+        "pressure_hpa": 935,
+        "max_wind_m_s": 50,
+        "max_wind_kt": 95,
+        "max_wind_extent": "near_center",
+        "max_gust_m_s": 70,
+        "max_gust_kt": 135,
+        "storm_area": {
+            "wind_m_s": 25,
+            "wind_kt": 50,
+            "radii": [{"direction": None, "radius_km": 150, "radius_nmi": 80}],
+        },
+        "gale_area": {
+            "wind_m_s": 15,
+            "wind_kt": 30,
+            "radii": [
+                {"direction": "se", "radius_km": 500, "radius_nmi": 270},
+                {"direction": "nw", "radius_km": 330, "radius_nmi": 180},
+            ],
+        },
+        "storm_warning_area": None,
+    }
+
+
+def test_a_forecast_is_a_circle():
+    forecast = bulletin("typhoon")["data"]["track"][1]
+    assert pick([forecast], "basis", "lead_h", "circle_radius_km", "circle_radius_nmi") == [
+        ("forecast", 24, 85, 45)
+    ]
+    assert forecast["latitude"] == pytest.approx(27 + 20 / 60)
+    assert pick([forecast], "direction", "speed_km_h", "speed_qualifier") == [
+        (None, None, "almost_stationary")
+    ]
+    assert forecast["storm_warning_area"]["radii"] == []
+
+
+def test_a_malformed_position_falls_back_on_the_coarser_one():
+    event = bulletin("typhoon", (r"\+2415\+13145/", "24N"))
+    assert pick(event["data"]["track"][:1], "latitude", "longitude") == [(24.3, 131.8)]
+    assert messages(event) == ["not coordinates: '24N'"]
+
+
+def test_a_lost_centre_falls_back_on_the_area():
+    event = bulletin("typhoon", ("<jmx_eb:Coordinate .*?</jmx_eb:Coordinate>", ""))
+    assert event["data"]["track"][0]["latitude"] == 24.25
+
+
+def test_a_value_in_an_unknown_unit_is_reported_and_not_used():
+    event = bulletin("typhoon", ('"hPa">935', '"inHg">27.6'))
+    assert pick(event["data"]["track"], "pressure_hpa") == [(None,), (980,)]
+    assert "not understood: '27.6'" in messages(event)
+
+
+def test_a_wind_of_zero_is_no_wind_speed():
+    event = bulletin("typhoon", ('condition="中心付近">\\d+', 'condition="なし">0'))
+    assert pick(event["data"]["track"][:1], "max_wind_m_s", "max_wind_extent") == [(None, None)]
+
+
+@pytest.mark.parametrize(
+    ("remark", "is_final"),
+    [
+        ("台風消滅（温帯低気圧化）", True),
+        ("台風消滅（域外へ出る）", True),
+        ("台風発生の可能性が小さくなった", True),
+        ("台風発生", False),
+        ("温帯低気圧化しつつある", False),
+    ],
+)
+def test_the_last_report_is_marked(remark, is_final):
+    event = bulletin("typhoon", ("<Remark/>", f"<Remark>{remark}</Remark>"))
+    assert (event["data"]["is_final"], event["severity"] == "none") == (is_final, is_final)
+
+
+def test_the_generations_do_not_supersede_one_another():
+    titles = ["（５日予報）（Ｈ３０）", "（５日予報）", "（３日予報）"]
+    assert len({bulletin("typhoon", (titles[0], title))["series"] for title in titles}) == 3
+
+
+def test_the_forecast_circle_wins_over_a_stale_copy_of_it():
+    forecast = corpus_event("official/09_01_01_*")["data"]["track"][1]
+    assert forecast["circle_radius_km"] == 220
+
+
+def test_the_extended_forecast_has_a_position_and_no_strength():
+    last = corpus_event("official/10_01_02_*")["data"]["track"][-1]
+    assert pick([last], "basis", "lead_h", "classification") == [("forecast", 120, None)]
+    assert last["circle_radius_km"] > 0
