@@ -12,8 +12,13 @@ from tests.support.telegrams import FIXTURES, telegram
 
 TYPES = [family.type for family in FAMILIES]
 NAMES = sorted(path.stem for path in (FIXTURES / "bulletins").glob("*.xml"))
-# Their snow depths refer to a time outside any time series. JMA has since corrected both.
-MALFORMED = {"85(82)_02_04_250630_VPFJ51.xml", "85(82)_02_07_250630_VPFJ51.xml"}
+MALFORMED = {
+    # The snow depths refer to a time outside any time series. JMA has since corrected both.
+    "85(82)_02_04_250630_VPFJ51.xml": ["no such time: '1'"],
+    "85(82)_02_07_250630_VPFJ51.xml": ["no such time: '1'"],
+    # The body drops a digit from Kiyose's code.
+    "19_01_01_091210_VPHW50.xml": ["lacks an area of the headline: '1322100'"],
+}
 TYPHOON = "台風解析・予報情報"
 
 
@@ -21,7 +26,7 @@ TYPHOON = "台風解析・予報情報"
 def test_the_corpus_has_no_problems(event_type):
     for path in corpus_files_of(event_type):
         event = jmabus.convert(path.read_bytes())
-        expected = ["no such time: '1'"] if path.name in MALFORMED else []
+        expected = MALFORMED.get(path.name, [])
         assert [problem["message"] for problem in event["problems"]] == expected, path.name
         assert event["type"] == event_type
         assert event["severity"] != "unknown", path.name

@@ -33,6 +33,12 @@ def test_an_unknown_kind_stays_in_force():
     assert messages(event) == ["unknown kind code in the headline: '57'"]
 
 
+def test_one_damaged_copy_of_the_kind_costs_nothing():
+    event = bulletin("flood", (r"(予報区域）\">\s*<Item>.*?<Code>)53", r"\1x"))
+    assert event["data"]["level"] == "emergency"
+    assert messages(event) == ["unknown kind code in the headline: 'x'"]
+
+
 def test_the_level_and_section_survive_the_loss_of_their_list():
     event = bulletin(
         "flood", ('<Information type="指定河川洪水予報（予報区域）">.*?</Information>', "")

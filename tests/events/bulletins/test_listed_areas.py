@@ -44,7 +44,13 @@ def test_an_unknown_status_leaves_the_code_to_decide():
 def test_the_headline_stands_in_for_a_lost_body(name, level):
     event = bulletin(name, NO_LISTS)
     assert ("1799100", level) in pick(event["data"]["areas"], "code", "level")
-    assert messages(event) == ["no areas: those of the headline are used"]
+    assert "lacks an area of the headline: '1799100'" in messages(event)
+
+
+def test_one_lost_item_does_not_read_as_an_all_clear():
+    event = bulletin("landslide", (r"(<Warning [^>]*>)\s*<Item>.*?</Item>", r"\1"))
+    assert event["severity"] == "severe"
+    assert messages(event) == ["lacks an area of the headline: '1799100'"]
 
 
 def test_a_tornado_advisory_has_four_tiers_and_expires():
@@ -94,4 +100,5 @@ def test_the_areas_in_force_are_those_that_the_headline_announces(event_type):
             for code in re.findall(r">(\d{6,7})<", item)
         }
         areas = jmabus.convert(path.read_bytes())["data"]["areas"]
-        assert {area["code"] for area in areas if area["level"] != "none"} == announced, path.name
+        in_force = {area["code"] for area in areas if area["level"] != "none"}
+        assert in_force - {"132100"} == announced, path.name  # one sample's misprint of 1322100

@@ -119,9 +119,7 @@ FloodEvent = TypedEvent[Literal["weather.flood"], Literal["weather"], FloodBody]
 
 
 def _read(body: Node, envelope: Envelope) -> FloodBody:
-    kind = _kind(envelope)
-    if kind["code"] not in _LEVELS and envelope["action"] != "cancel":
-        complain(body, "#text", f"unknown kind code in the headline: {kind['code']!r}")
+    kind = _kind(body, envelope)
     level, alert_level = _LEVELS.get(kind["code"], ("unknown", None))
     data: FloodBody = {
         "section": _section(envelope),
@@ -175,14 +173,18 @@ def _section(envelope: Envelope) -> Place:
     return section
 
 
-def _kind(envelope: Envelope) -> HeadlineKind:
+def _kind(body: Node, envelope: Envelope) -> HeadlineKind:
     """The headline repeats the kind in three lists, so one that is damaged costs nothing."""
     lines = sorted(
         envelope["headline_items"],
         key=lambda line: not (line["type"] or "").endswith(_SECTION_LISTS),
     )
-    kinds = (kind.copy() for line in lines for kind in line["kinds"] if kind["code"])
-    return next(kinds, HeadlineKind(code=None, name=None, condition=None))
+    kinds = [kind for line in lines for kind in line["kinds"]]
+    kinds = kinds or [{"code": None, "name": None, "condition": None}]
+    for kind in kinds:
+        if kind["code"] not in _LEVELS and envelope["action"] != "cancel":
+            complain(body, "#text", f"unknown kind code in the headline: {kind['code']!r}")
+    return next((kind for kind in kinds if kind["code"] in _LEVELS), kinds[0]).copy()
 
 
 def _read_item(item: Node, gauges: Gauges, data: FloodBody) -> None:

@@ -52,21 +52,21 @@ class Alert(NamedTuple):
 def read_listed_areas(
     body: Node, envelope: Envelope, alert: Alert
 ) -> Iterator[tuple[str | None, ListedArea]]:
-    """Each area with the title of its list. The headline stands in for a body that has none."""
-    found = False
+    """Each area with the title of its list, then any that only the headline announces."""
+    listed = set()
     for block in children(body, "Warning"):
         title = text(block, "@type")
         for item in children(block, "Item"):
-            found = True
-            yield title, _area(read_place(child(item, "Area")), child(item, "Kind"), alert)
-    if found or envelope["action"] == "cancel":
-        return
-    complain(body, "Warning", "no areas: those of the headline are used")
+            area = _area(read_place(child(item, "Area")), item, alert)
+            listed.add(area["code"])
+            yield title, area
     for line in envelope["headline_items"]:
-        for kind in line["kinds"][:1]:
-            for place in line["areas"]:
+        for place in line["areas"]:
+            if place["code"] not in listed and line["kinds"]:
+                complain(body, "Warning", f"lacks an area of the headline: {place['code']!r}")
+                kind = line["kinds"][0]
                 node = {"Code": kind["code"], "Name": kind["name"], "Status": kind["condition"]}
-                yield line["type"], _area(place, node, alert)
+                yield line["type"], _area(place, {"Kind": node}, alert)
 
 
 def severity_of(areas: Iterable[ListedArea], in_force: Severity) -> Severity:
@@ -86,16 +86,17 @@ def municipality_keys(areas: Iterable[ListedArea]) -> Iterator[NamedArea]:
         yield from named("municipality", area)
 
 
-def _area(place: Place, kind: Node, alert: Alert) -> ListedArea:
+def _area(place: Place, item: Node, alert: Alert) -> ListedArea:
+    kind = child(item, "Kind")
     code, state = text(kind, "Code"), term(kind, "Status", _STATES)
     level: ListedLevel
     if code == alert.code:
         level = "none" if state == "lifted" else alert.level
     elif code not in alert.codes_for_none:
-        complain(kind, "Code", f"unknown value: {code!r}")
+        complain(item, "Kind/Code", f"unknown value: {code!r}")
         level = "none" if state in ("lifted", "none") else "unknown"
     elif state in ("issued", "continued"):
-        complain(kind, "Code", f"{code!r} means no alert, but the status says there is one")
+        complain(item, "Kind/Code", f"{code!r} means no alert, but the status says there is one")
         level = "unknown"
     else:
         level = "none"

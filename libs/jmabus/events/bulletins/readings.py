@@ -179,9 +179,10 @@ def _within(node: Node, outer: Reading, periods: Periods) -> Reading:
         row["start_at"], row["end_at"], row["period"] = referred_period(node, periods)
     if "Time" in node:
         row["at"] = time(node, "Time")
-    for tag, key in _WORDS.items():
-        if tag in node:
-            row[key] = " ".join(filter(None, (row[key], *texts(node, tag)))) or None
+    if not _WORDS.keys().isdisjoint(node):
+        for tag, key in _WORDS.items():
+            if tag in node:
+                row[key] = " ".join(filter(None, (row[key], *texts(node, tag)))) or None
     return row
 
 

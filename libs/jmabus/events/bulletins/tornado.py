@@ -22,7 +22,7 @@ TornadoTier = Literal["advisory_area", "subdivision", "district", "municipality"
 
 _ALERT = Alert("advisory", code="1", codes_for_none=("0",))
 _SIGHTINGS = "竜巻注意情報（目撃情報あり）"
-_SIGHTING_MARK = "【目撃情報あり】"
+_SIGHTING_MARKS = ("【目撃情報あり】", "（竜巻目撃）")
 _TIERS: dict[str | None, TornadoTier] = {
     "竜巻注意情報（発表細分）": "advisory_area",
     "竜巻注意情報（一次細分区域等）": "subdivision",
@@ -68,10 +68,11 @@ def _read(body: Node, envelope: Envelope) -> TornadoBody:
         if line["type"] == _SIGHTINGS
         for place in line["areas"]
     ]
+    words = f"{envelope['title']}{envelope['headline']}"
     return {
         "region": next(iter(regions_in_title(envelope["title"])), None),
         "areas": areas,
-        "sighted": bool(sightings) or _SIGHTING_MARK in (envelope["headline"] or ""),
+        "sighted": bool(sightings) or any(mark in words for mark in _SIGHTING_MARKS),
         "sighting_areas": sightings,
     }
 

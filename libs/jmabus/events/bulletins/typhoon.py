@@ -8,10 +8,11 @@ from jmabus.events.bulletins.typhoon_shapes import TrackPoint
 from jmabus.events.bulletins.typhoon_track import part, properties, read_track_point
 from jmabus.events.envelope import Envelope, Severity, TypedEvent
 from jmabus.events.family import Family, SeriesParts
-from jmabus.events.reading import Node, children, expect, text
+from jmabus.events.reading import Node, children, complain, expect, text
 
 # Those of JMA's remarks after which it sends no more on the cyclone.
 _LAST_REMARKS = ("台風消滅", "台風発生の可能性が小さくなった")
+_STRONG_M_S = 33
 
 
 class TyphoonBody(TypedDict):
@@ -35,11 +36,13 @@ class TyphoonBody(TypedDict):
 TyphoonEvent = TypedEvent[Literal["weather.typhoon"], Literal["weather"], TyphoonBody]
 
 
-def _read(body: Node, _envelope: Envelope) -> TyphoonBody:
+def _read(body: Node, envelope: Envelope) -> TyphoonBody:
     infos = []
     for block in children(body, "MeteorologicalInfos"):
         expect(block, "@type", "台風情報")
         infos += children(block, "MeteorologicalInfo")
+    if not infos and envelope["action"] != "cancel":
+        complain(body, "MeteorologicalInfos", "missing")
     names = next(filter(None, (part(properties(info), "TyphoonNamePart") for info in infos)), {})
     remark = text(names, "Remark")
     return {
@@ -57,7 +60,8 @@ def _severity(data: TyphoonBody) -> Severity:
         return "none"
     if not data["track"]:
         return "unknown"
-    return "moderate" if any(point["strength"] for point in data["track"]) else "minor"
+    strong = any(p["strength"] or (p["max_wind_m_s"] or 0) >= _STRONG_M_S for p in data["track"])
+    return "moderate" if strong else "minor"
 
 
 def _series(envelope: Envelope, _data: TyphoonBody | None) -> SeriesParts:
