@@ -48,7 +48,7 @@ def _branch(element: Element, depth: int) -> Document:
     interleaved = False
     previous = None
     value: Any
-    for child in element:
+    for child in element[:]:  # a list is quicker to get than an iterator
         if len(child):
             value = _branch(child, depth + 1)
         else:
