@@ -87,8 +87,8 @@ def test_commentary_names_its_typhoon_as_the_typhoon_events_do():
 def test_commentary_keeps_its_prose_and_tables_in_order():
     overview, observed, rain, _ = bulletin("commentary")["data"]["sections"]
     assert pick(overview["passages"], "role", "text") == [("body", "台風が近づいています。")]
-    assert pick(readings(observed["sites"]), "direction", "wind_speed_m_s", "at", "remark") == [
-        ("sw", None, "2026-09-01T00:42:00Z", "９月の１位"),
+    assert pick(readings(observed["sites"]), "direction", "wind_speed_mps", "at", "remark") == [
+        ("southwest", None, "2026-09-01T00:42:00Z", "９月の１位"),
         (None, 31.5, "2026-09-01T00:42:00Z", "９月の１位"),
     ]
     assert pick(rain["passages"], "role", "start_at") == [("period_lead", "2026-08-31T15:00:00Z")]
@@ -147,7 +147,7 @@ def test_risks_and_changing_winds():
         <jmx_eb:WindDirection refID="1">北</jmx_eb:WindDirection></Becoming></WindDirectionPart>"""
     )
     assert (risk["element"], risk["kind"]) == ("risk", {"code": "30", "name": "警報級"})
-    assert (wind["phase"], wind["modifier"], wind["direction"]) == ("becoming", "のち", "n")
+    assert (wind["phase"], wind["modifier"], wind["direction"]) == ("becoming", "のち", "north")
 
 
 def test_words_without_a_value_are_kept():

@@ -21,27 +21,27 @@ def test_the_analysis_is_numbers():
         "location": "南大東島の南",
         "circle_radius_km": None,
         "circle_radius_nmi": None,
-        "direction": "nnw",
-        "speed_km_h": 20,
+        "direction": "north_northwest",
+        "speed_kmh": 20,
         "speed_kt": 11,
         "speed_qualifier": None,
         "pressure_hpa": 935,
-        "max_wind_m_s": 50,
+        "max_wind_mps": 50,
         "max_wind_kt": 95,
         "max_wind_extent": "near_center",
-        "max_gust_m_s": 70,
+        "max_gust_mps": 70,
         "max_gust_kt": 135,
         "storm_area": {
-            "wind_m_s": 25,
+            "wind_mps": 25,
             "wind_kt": 50,
             "radii": [{"direction": None, "radius_km": 150, "radius_nmi": 80}],
         },
         "gale_area": {
-            "wind_m_s": 15,
+            "wind_mps": 15,
             "wind_kt": 30,
             "radii": [
-                {"direction": "se", "radius_km": 500, "radius_nmi": 270},
-                {"direction": "nw", "radius_km": 330, "radius_nmi": 180},
+                {"direction": "southeast", "radius_km": 500, "radius_nmi": 270},
+                {"direction": "northwest", "radius_km": 330, "radius_nmi": 180},
             ],
         },
         "storm_warning_area": None,
@@ -54,7 +54,7 @@ def test_a_forecast_is_a_circle():
         ("forecast", 24, 85, 45)
     ]
     assert forecast["latitude"] == pytest.approx(27 + 20 / 60)
-    assert pick([forecast], "direction", "speed_km_h", "speed_qualifier") == [
+    assert pick([forecast], "direction", "speed_kmh", "speed_qualifier") == [
         (None, None, "almost_stationary")
     ]
     assert forecast["storm_warning_area"]["radii"] == []
@@ -79,7 +79,7 @@ def test_a_value_in_an_unknown_unit_is_reported_and_not_used():
 
 def test_a_wind_of_zero_is_no_wind_speed():
     event = bulletin("typhoon", ('condition="中心付近">\\d+', 'condition="なし">0'))
-    assert pick(event["data"]["track"][:1], "max_wind_m_s", "max_wind_extent") == [(None, None)]
+    assert pick(event["data"]["track"][:1], "max_wind_mps", "max_wind_extent") == [(None, None)]
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,7 @@ ReadingElement = Literal[
 ReadingQualifier = Literal["about", "at_least", "at_most", "below", "unknown"]
 ReadingPhase = Literal["temporary", "becoming"]
 _ValueKey = Literal[
-    "precipitation_mm", "snowfall_cm", "snow_depth_cm", "wind_speed_m_s", "wave_height_m",
+    "precipitation_mm", "snowfall_cm", "snow_depth_cm", "wind_speed_mps", "wave_height_m",
     "tide_level_cm", "tide_period_min", "temperature_c", "humidity_percent", "visibility_m",
     "pressure_hpa",
 ]  # fmt: skip
@@ -58,7 +58,7 @@ class Reading(TypedDict):
     """New snow, over the time that `label` or the period gives."""
     snow_depth_cm: float | None
     """Snow on the ground."""
-    wind_speed_m_s: float | None
+    wind_speed_mps: float | None
     """The speed of the wind or gust."""
     direction: Compass | None
     """Where the wind blows from."""
@@ -101,7 +101,7 @@ _QUANTITIES = {
     "Precipitation": _Quantity("precipitation", "precipitation_mm", {"mm": 1, "ミリ": 1}),
     "SnowfallDepth": _Quantity("snowfall", "snowfall_cm", {"cm": 1}),
     "SnowDepth": _Quantity("snow_depth", "snow_depth_cm", {"cm": 1}),
-    "WindSpeed": _Quantity("wind_speed", "wind_speed_m_s", {"m/s": 1}),
+    "WindSpeed": _Quantity("wind_speed", "wind_speed_mps", {"m/s": 1}),
     "WaveHeight": _Quantity("wave_height", "wave_height_m", {"m": 1, "cm": 0.01}),
     "TidalLevel": _Quantity("tide_level", "tide_level_cm", {"cm": 1, "m": 100}),
     "TidalPeriod": _Quantity("tide_period", "tide_period_min", {"分": 1}),

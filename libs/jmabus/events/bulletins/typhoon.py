@@ -12,7 +12,7 @@ from jmabus.events.reading import Node, children, complain, expect, text
 
 # Those of JMA's remarks after which it sends no more on the cyclone.
 _LAST_REMARKS = ("台風消滅", "台風発生の可能性が小さくなった")
-_STRONG_M_S = 33
+_STRONG_MPS = 33
 
 
 class TyphoonBody(TypedDict):
@@ -60,7 +60,7 @@ def _severity(data: TyphoonBody) -> Severity:
         return "none"
     if not data["track"]:
         return "unknown"
-    strong = any(p["strength"] or (p["max_wind_m_s"] or 0) >= _STRONG_M_S for p in data["track"])
+    strong = any(p["strength"] or (p["max_wind_mps"] or 0) >= _STRONG_MPS for p in data["track"])
     return "moderate" if strong else "minor"
 
 

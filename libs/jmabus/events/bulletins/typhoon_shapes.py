@@ -37,7 +37,7 @@ class WindRadius(TypedDict):
 class WindArea(TypedDict):
     """Where the wind reaches a given speed."""
 
-    wind_m_s: float | None
+    wind_mps: float | None
     """The speed that it reaches or exceeds."""
     wind_kt: float | None
     """The same in knots."""
@@ -74,7 +74,7 @@ class TrackPoint(TypedDict):
     """The same in nautical miles."""
     direction: Compass | None
     """Where it is heading. Null if it has no clear course."""
-    speed_km_h: float | None
+    speed_kmh: float | None
     """How fast it moves."""
     speed_kt: float | None
     """The same in knots."""
@@ -82,13 +82,13 @@ class TrackPoint(TypedDict):
     """Given instead of a speed."""
     pressure_hpa: float | None
     """At the centre."""
-    max_wind_m_s: float | None
+    max_wind_mps: float | None
     """The highest ten-minute mean."""
     max_wind_kt: float | None
     """The same in knots."""
     max_wind_extent: WindExtent | None
     """Where that wind blows, if JMA says."""
-    max_gust_m_s: float | None
+    max_gust_mps: float | None
     """The highest gust."""
     max_gust_kt: float | None
     """The same in knots."""

@@ -83,10 +83,10 @@ def read_track_point(info: Node) -> TrackPoint:
     radius = next(iter(_radii(circle, "７０パーセント確率半径")), None)
     speeds, winds = children(center, "Speed"), children(part(props, "WindPart"), "WindSpeed")
     speed_qualifiers = [term(speed, "@condition", _SPEEDS) for speed in speeds]
-    speed_km_h, speed_kt = _in_units(speeds, "移動速度", "km/h", "ノット")
+    speed_kmh, speed_kt = _in_units(speeds, "移動速度", "km/h", "ノット")
     extents = [_extent(wind) for wind in winds]
-    max_wind_m_s, max_wind_kt = _in_units(winds, "最大風速", "m/s", "ノット")
-    max_gust_m_s, max_gust_kt = _in_units(winds, "最大瞬間風速", "m/s", "ノット")
+    max_wind_mps, max_wind_kt = _in_units(winds, "最大風速", "m/s", "ノット")
+    max_gust_mps, max_gust_kt = _in_units(winds, "最大瞬間風速", "m/s", "ノット")
     for prop in props:
         discard(prop, "Type")
     return {
@@ -103,15 +103,15 @@ def read_track_point(info: Node) -> TrackPoint:
         "circle_radius_km": radius["radius_km"] if radius else None,
         "circle_radius_nmi": radius["radius_nmi"] if radius else None,
         "direction": _direction(center),
-        "speed_km_h": speed_km_h,
+        "speed_kmh": speed_kmh,
         "speed_kt": speed_kt,
         "speed_qualifier": next(filter(None, speed_qualifiers), None),
         "pressure_hpa": _in_units(children(center, "Pressure"), "中心気圧", "hPa")[0],
         # JMA writes 0 for a wind that it no longer analyses.
-        "max_wind_m_s": max_wind_m_s or None,
+        "max_wind_mps": max_wind_mps or None,
         "max_wind_kt": max_wind_kt or None,
         "max_wind_extent": next(filter(None, extents), None),
-        "max_gust_m_s": max_gust_m_s or None,
+        "max_gust_mps": max_gust_mps or None,
         "max_gust_kt": max_gust_kt or None,
         "storm_area": _wind_area(props, "暴風域"),
         "gale_area": _wind_area(props, "強風域"),
@@ -189,7 +189,7 @@ def _wind_area(props: list[Node], name: str) -> WindArea | None:
                 speeds = children(area, "WindSpeed")
                 for speed in speeds:
                     expect(speed, "@condition", "以上")
-                m_s, kt = _in_units(speeds, "風速", "m/s", "ノット")
+                mps, kt = _in_units(speeds, "風速", "m/s", "ノット")
                 radii = _radii(child(area, "Circle"), "半径")
-                return {"wind_m_s": m_s, "wind_kt": kt, "radii": radii}
+                return {"wind_mps": mps, "wind_kt": kt, "radii": radii}
     return None
