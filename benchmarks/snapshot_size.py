@@ -1,8 +1,9 @@
-"""Shows that converting a national weather snapshot is linear in time and in memory.
+"""How time and memory grow with the size of a national weather snapshot.
 
 Run from the project's root: `python -m benchmarks.snapshot_size`.
 """
 
+import gc
 import resource
 import statistics
 import sys
@@ -22,7 +23,7 @@ from tests.support.snapshot import MUNICIPALITIES, national_snapshot
 T = TypeVar("T")
 
 SCALES = (1, 10)
-ROUNDS = 7
+ROUNDS = 5
 MB = 1e6
 
 
@@ -30,6 +31,22 @@ def cpu_seconds(work: Callable[[bytes], object], xml: bytes) -> float:
     started = time.process_time()
     work(xml)
     return time.process_time() - started
+
+
+def convert_uncollected(xml: bytes) -> None:
+    """Shows how much of the time is Python's cycle collector, which scans the growing heap."""
+    gc.disable()
+    try:
+        jmabus.convert(xml)
+    finally:
+        gc.enable()
+
+
+TIMED: dict[str, Callable[[bytes], object]] = {
+    "Bare lxml parse, CPU ms": etree.fromstring,
+    "`convert`, CPU ms": jmabus.convert,
+    "`convert` with the cycle collector off, CPU ms": convert_uncollected,
+}
 
 
 def peak_bytes() -> int:
@@ -69,17 +86,10 @@ def main() -> None:
         columns = [in_new_process(measure_sizes, path) for path in paths]
         telegrams = [path.read_bytes() for path in paths]
     # The sizes take turns, so that a busy spell on the machine touches both.
-    rounds = [
-        [
-            (cpu_seconds(etree.fromstring, xml), cpu_seconds(jmabus.convert, xml))
-            for xml in telegrams
-        ]
-        for _ in range(ROUNDS)
-    ]
-    for column, timings in zip(columns, zip(*rounds, strict=True), strict=True):
-        bare, whole = (statistics.median(series) for series in zip(*timings, strict=True))
-        column["Bare lxml parse, CPU ms"] = bare * 1000
-        column["`convert`, CPU ms"] = whole * 1000
+    for row, work in TIMED.items():
+        rounds = [[cpu_seconds(work, xml) for xml in telegrams] for _ in range(ROUNDS)]
+        for column, seconds in zip(columns, zip(*rounds, strict=True), strict=True):
+            column[row] = statistics.median(seconds) * 1000
     usual, large = columns
     sizes = " | ".join(f"{MUNICIPALITIES * scale:,} municipalities" for scale in SCALES)
     print(f"| | {sizes} | Ratio |\n|---|--:|--:|--:|")

@@ -72,7 +72,7 @@ def national_snapshot(
     sent_at="2030-09-01T03:00:30Z",
     issued_at="2030-09-01T11:42:00+09:00",
 ):
-    """About 3 MB, as on a rough day; `scale` multiplies the number of areas."""
+    """Some 2.6 MB, as on an unsettled day; `scale` multiplies the number of areas."""
     headline, body = [], []
     for tier, areas in snapshot_areas(scale=scale, share_warned=share_warned, seed=seed).items():
         label = f'type="気象警報・注意報（{tier}）"'

@@ -1,6 +1,9 @@
 _SERIES = "Body/MeteorologicalInfos/TimeSeriesInfo"
 
-_FORECASTS = {
+EMERGENCY_NOTICE = {"Head/InfoType": "every sample is an issue, as an unknown value is taken to be"}
+
+OUTLOOK = {
+    **EMERGENCY_NOTICE,
     "Body/*Part/*/@description": "restates the number and its unit in words",
     "Body/*/Significancy/Name": "restates the grade's code",
     "Body/MeteorologicalInfos/@type": "fixed",
@@ -11,10 +14,11 @@ _FORECASTS = {
     "Body/*Part/Base/*Humidity/@condition": "値なし restates that the element is empty",
 }
 
-OUTLOOK = _FORECASTS
-
 WARNING = {
-    **_FORECASTS,
+    **OUTLOOK,
+    f"{_SERIES}/Item/Kind/Property/Type": "restates the type of each value in it",
+    f"{_SERIES}/*/TidalLevel/@unit": "fixed",
+    f"{_SERIES}/*/WaveHeight/@unit": "fixed",
     "Body/*/@codeType": "fixed: the tier implies the table of codes",
     "Body/*/Visibility/@type": "fixed",
     "Body/*/CriteriaClass/Name": "restates the grade's code",
@@ -26,3 +30,5 @@ WARNING = {
     f"{_SERIES}/Item/Kind/Name": "restates the warning that the series belongs to",
     f"{_SERIES}/Item/Kind/Condition": "restates the warning that the series belongs to",
 }
+
+SNAPSHOT = {**WARNING, "Body/*/Property/Type": "restates the type of each value in it"}

@@ -43,7 +43,11 @@ def test_every_fixture_is_understood():
 
 @pytest.mark.parametrize(
     ("name", "excused"),
-    [("warning", exceptions.WARNING), ("outlook", exceptions.OUTLOOK), ("emergency_notice", {})],
+    [
+        ("warning", exceptions.WARNING),
+        ("outlook", exceptions.OUTLOOK),
+        ("emergency_notice", exceptions.EMERGENCY_NOTICE),
+    ],
 )
 def test_nothing_is_dropped(name, excused):
     ours = FIXTURES.glob(f"weather/{name}*.xml")
@@ -51,7 +55,7 @@ def test_nothing_is_dropped(name, excused):
 
 
 def test_nothing_is_dropped_from_a_snapshot():
-    assert_nothing_dropped([FIXTURES / "weather" / "snapshot.xml"], exceptions.WARNING)
+    assert_nothing_dropped([FIXTURES / "weather" / "snapshot.xml"], exceptions.SNAPSHOT)
 
 
 def test_what_is_in_force_is_what_the_headline_announces():

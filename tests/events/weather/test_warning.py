@@ -250,6 +250,11 @@ def test_a_cancellation_with_no_body_finds_its_series_in_the_headline():
     assert (event["data"], event["series"]) == (None, warned(kind("03"))["series"])
 
 
+def test_a_cancellation_with_no_area_finds_its_series_in_the_title():
+    xml = telegram(RAIN, info_type="取消", head_title="渡島・檜山地方大雨警報・注意報")
+    assert jmabus.convert(xml)["series"] == warned(kind("03"), region="017020")["series"]
+
+
 def test_a_coast_has_its_defences_and_offices():
     event = edited("warning")
     assert event["data"]["coasts"] == [

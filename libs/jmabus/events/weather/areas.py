@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Literal
 
+from jmabus.events.bulletins.regions import regions_in_title
 from jmabus.events.envelope import Envelope
 from jmabus.events.family import SeriesParts
 from jmabus.events.places import NamedArea, Place, named
@@ -44,7 +45,8 @@ def area_keys(areas: Iterable[TieredPlace]) -> Iterator[NamedArea]:
 def regional_series(envelope: Envelope, areas: Iterable[Place]) -> SeriesParts:
     """One series per office and forecast region: EventID is empty, and Head/Title varies."""
     in_headline = (area for item in envelope["headline_items"] for area in item["areas"])
-    codes = (area["code"] or "" for source in (areas, in_headline) for area in source)
+    in_title = regions_in_title(envelope["title"])  # all that a cancellation may have
+    codes = (area["code"] or "" for source in (areas, in_headline, in_title) for area in source)
     region = next((_region(code) for code in codes if len(code) == 6), None)
     return envelope["telegram"]["office"], region
 
