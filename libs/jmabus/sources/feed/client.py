@@ -1,0 +1,124 @@
+"""HTTP for the feeds: conditional, compressed, counted, and never off the feed's own origin."""
+
+import os
+import time
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import aiohttp
+from yarl import URL
+
+from jmabus._version import __version__
+from jmabus.runtime import metrics
+from jmabus.sources.feed.atom import FeedError
+from jmabus.sources.feed.budget import Budget
+from jmabus.sources.feed.settings import NAME
+from jmabus.sources.interface import MAX_TELEGRAM_BYTES
+from jmabus.telegram import printable
+
+USER_AGENT = f"jmabus/{__version__} (JMA XML feed reader)"
+TIMEOUT = aiohttp.ClientTimeout(total=90, connect=10, sock_read=15)
+MAX_REDIRECTS = 5
+MAX_BODY_BYTES = 2 * MAX_TELEGRAM_BYTES
+
+_REDIRECTS = (301, 302, 303, 307, 308)
+_CONDITIONS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
+
+
+class RefusedError(FeedError):
+    """Asking again would not help."""
+
+
+class Reply(NamedTuple):
+    body: bytes | None
+    """None if it has not changed."""
+    conditions: Mapping[str, str]
+    """The headers that ask for it only if it changes."""
+    downloaded: int = 0
+
+
+class FeedClient:
+    def __init__(self, base_url: str, budget: Budget) -> None:
+        self._base = URL(base_url)
+        self._budget = budget
+        self._session = aiohttp.ClientSession(
+            connector=aiohttp.TCPConnector(limit=0),  # a poll must never queue behind downloads
+            cookie_jar=aiohttp.DummyCookieJar(),
+            headers={"User-Agent": USER_AGENT},
+            timeout=TIMEOUT,
+            trust_env=self._base.scheme == "https",  # for HTTPS_PROXY
+        )
+
+    async def close(self) -> None:
+        await self._session.close()
+
+    async def get(self, link: str, conditions: Mapping[str, str] | None = None) -> Reply:
+        """Raises `FeedError`, with a cause that does not depend on the path asked for."""
+        url = self._on_our_origin(link)
+        if url is None:
+            raise RefusedError(f"the link is not on the feed's origin, {self._base.origin()}")
+        try:
+            return await self._follow(url, conditions or {})
+        except TimeoutError:
+            raise FeedError("no answer in time") from None
+        except aiohttp.ClientPayloadError:
+            raise FeedError("the reply was cut off or damaged") from None
+        except aiohttp.ClientConnectorError as error:
+            raise FeedError(_connection_failure(error)) from None
+        except aiohttp.ClientResponseError:
+            raise FeedError("the reply is not valid HTTP") from None
+        except (aiohttp.ClientError, OSError, ValueError) as error:
+            raise FeedError(printable(str(error))[:200] or type(error).__name__) from None
+
+    async def _follow(self, url: URL, conditions: Mapping[str, str]) -> Reply:
+        for _ in range(MAX_REDIRECTS + 1):
+            async with self._session.get(url, headers=conditions, allow_redirects=False) as reply:
+                if reply.status == 200:
+                    return await self._read(reply)
+                if reply.status == 304 and conditions:
+                    return Reply(None, conditions)
+                if reply.status not in _REDIRECTS or "Location" not in reply.headers:
+                    raise FeedError(f"HTTP {reply.status}")
+                # Not a `RefusedError`: a maintenance page or a captive portal passes.
+                target = self._on_our_origin(url.join(URL(reply.headers["Location"])))
+                if target is None:
+                    raise FeedError("redirected off the feed's origin")
+                url = target
+        raise FeedError("too many redirects")
+
+    async def _read(self, reply: aiohttp.ClientResponse) -> Reply:
+        body = bytearray()
+        try:
+            async for chunk in reply.content.iter_any():
+                body += chunk
+                if len(body) > MAX_BODY_BYTES:
+                    raise RefusedError(f"the reply is over {MAX_BODY_BYTES // 2**20} MiB")
+        finally:
+            downloaded = reply.content.total_raw_bytes if body else 0
+            self._budget.spend(downloaded, time.time())
+            metrics.SOURCE_BYTES.labels(NAME).inc(downloaded)
+        headers = reply.headers
+        conditions = {ask: headers[told] for told, ask in _CONDITIONS.items() if told in headers}
+        return Reply(bytes(body), conditions, downloaded)
+
+    def _on_our_origin(self, link: str | URL) -> URL | None:
+        base = self._base
+        try:
+            url = URL(link)
+            if (url.scheme, base.scheme) == ("http", "https") and url.is_default_port():
+                url = url.with_port(None).with_scheme("https")  # as in JMA's older feeds
+            if (url.scheme, url.host, url.port) == (base.scheme, base.host, base.port):
+                return url.with_user(None)
+        except ValueError:
+            pass
+        return None
+
+
+def _connection_failure(error: aiohttp.ClientConnectorError) -> str:
+    if isinstance(error, aiohttp.ClientConnectorCertificateError):
+        return f"its certificate is not trusted: {error.certificate_error}"
+    if isinstance(error, aiohttp.ClientSSLError):
+        return f"TLS failed: {error.os_error}"
+    if isinstance(error, aiohttp.ClientConnectorDNSError):
+        return "its name does not resolve"
+    return os.strerror(error.errno).lower() if error.errno else "no connection"

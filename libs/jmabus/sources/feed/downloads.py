@@ -1,0 +1,219 @@
+"""From an entry to its telegram on the bus: in order of urgency, and again until it works.
+
+Each rank has its own queue. Downloads start one after another, so telegrams normally arrive in
+JMA's order, but the next waits only a moment for one that is slow.
+"""
+
+import asyncio
+import heapq
+import itertools
+import logging
+import time
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import NoReturn
+
+from jmabus.bus.headers import Arrival
+from jmabus.bus.interface import BusError
+from jmabus.runtime import metrics
+from jmabus.runtime.health import Health
+from jmabus.runtime.service import RETRY_S
+from jmabus.sources.channel import Channel
+from jmabus.sources.feed.atom import Entry, FeedError, Rank
+from jmabus.sources.feed.budget import Budget
+from jmabus.sources.feed.client import FeedClient, RefusedError
+from jmabus.sources.feed.memory import Memory
+from jmabus.sources.feed.settings import NAME, FeedSettings
+from jmabus.sources.interface import Sink
+from jmabus.telegram import TelegramError, parse
+
+PATIENCE_S = 0.25
+AT_ONCE = {Rank.EARTHQUAKE: 32, Rank.WARNING: 32, Rank.ROUTINE: 8}
+"""Also the most telegrams held in memory while the bus is away."""
+FIRST_RETRY_S = 0.25
+LONGEST_RETRY_S = {Rank.EARTHQUAKE: 5, Rank.WARNING: 10, Rank.ROUTINE: 60}
+BACKFILL_SHARE = 0.75
+"""Old routine products stop at this share of the budget, to leave the rest to new ones."""
+FINISH_S = 1
+"""How long a stop waits for downloads under way, which the next start would repeat."""
+
+log = logging.getLogger(__name__)
+
+
+class Freshness(IntEnum):
+    NEWS = 0
+    BACKLOG = 1
+    BACKFILL = 2
+
+
+@dataclass(order=True)
+class Download:
+    turn: tuple[Freshness, float, int]
+    entry: Entry = field(compare=False)
+    channel: Channel = field(compare=False)
+    found_at: float = field(compare=False)
+    delay: float = field(default=0, compare=False)
+    failing_for: float = field(default=0, compare=False)
+
+    @property
+    def freshness(self) -> Freshness:
+        return self.turn[0]
+
+
+class Downloads:
+    def __init__(
+        self, settings: FeedSettings, sink: Sink, memory: Memory, budget: Budget, health: Health
+    ) -> None:
+        self._settings = settings
+        self._sink = sink
+        self._memory = memory
+        self._budget = budget
+        self._health = health
+        self.pending: dict[str, Download] = {}
+        """By URL: queued, under way, waiting for a retry or held back by the budget."""
+        self._queues: dict[Rank, list[Download]] = {rank: [] for rank in Rank}
+        self._stirred = {rank: asyncio.Event() for rank in Rank}
+        self._under_way: dict[Rank, set[asyncio.Task[None]]] = {rank: set() for rank in Rank}
+        self._over_budget: list[Download] = []
+        self._numbers = itertools.count()
+
+    def add(self, entry: Entry, freshness: Freshness, channel: Channel) -> None:
+        if entry.url not in self.pending:
+            turn = (freshness, entry.updated, next(self._numbers))
+            self.pending[entry.url] = download = Download(turn, entry, channel, time.time())
+            self._queue(download)
+
+    def review(self, now: float) -> None:
+        """Queue again what the budget now allows, and let go of what has waited too long."""
+        allowed = {freshness: self._is_affordable(freshness) for freshness in Freshness}
+        held, self._over_budget = self._over_budget, []
+        for download in held:
+            if allowed[download.freshness]:
+                self._queue(download)
+            else:
+                self._over_budget.append(download)
+        # No feed lists these any more. Only a week without the bus or the budget leaves any.
+        for waiting in (self._over_budget, *self._queues.values()):
+            if expired := [each for each in waiting if now - each.found_at > 7 * 86400]:
+                log.error("gave up on %d telegrams that waited for a week", len(expired))
+                for download in expired:
+                    self._finish(download, "given_up")
+                waiting[:] = sorted(each for each in waiting if each.entry.url in self.pending)
+
+    async def run(self, rank: Rank, client: FeedClient) -> NoReturn:
+        queue, under_way, stirred = self._queues[rank], self._under_way[rank], self._stirred[rank]
+        try:
+            while True:
+                self._health.pulse(f"{NAME} {rank.name.lower()} downloads")
+                for task in [task for task in under_way if task.done()]:
+                    under_way.remove(task)
+                    task.result()
+                if not queue or len(under_way) >= AT_ONCE[rank] or self._must_yield(rank):
+                    stirred.clear()
+                    with suppress(TimeoutError):
+                        async with asyncio.timeout(1):
+                            await stirred.wait()
+                    continue
+                download = heapq.heappop(queue)
+                if download.entry.is_warning or self._is_affordable(download.freshness):
+                    task = asyncio.create_task(self._attempt(download, client))
+                    task.add_done_callback(lambda _: self._stir())
+                    under_way.add(task)
+                    await asyncio.wait([task], timeout=PATIENCE_S)
+                else:
+                    self._hold_back(download)
+        finally:
+            await _wind_down(under_way)
+
+    def _must_yield(self, rank: Rank) -> bool:
+        return rank == Rank.ROUTINE and any(
+            queue and not queue[0].delay  # links that keep failing must not starve the rest
+            for queue in (self._queues[Rank.EARTHQUAKE], self._queues[Rank.WARNING])
+        )
+
+    def _is_affordable(self, freshness: Freshness) -> bool:
+        share = BACKFILL_SHARE if freshness == Freshness.BACKFILL else 1
+        return self._budget.allows(time.time(), share)
+
+    def _hold_back(self, download: Download) -> None:
+        if not self._over_budget:
+            log.warning("routine products wait for the download budget (JMABUS_FEED_DAILY_BYTES)")
+        self._over_budget.append(download)
+
+    def _queue(self, download: Download) -> None:
+        heapq.heappush(self._queues[download.entry.rank], download)
+        self._stir()
+
+    def _stir(self) -> None:
+        for stirred in self._stirred.values():
+            stirred.set()
+
+    async def _attempt(self, download: Download, client: FeedClient) -> None:
+        url, body = download.entry.url, b""
+        try:
+            body = (await client.get(url)).body or b""
+            arrival = Arrival(NAME, time.time(), url)
+            # A reply with no declared length can be cut off and still look complete to HTTP.
+            if not body[-256:].rstrip().endswith(b"Report>"):
+                await asyncio.to_thread(parse, body)
+        except RefusedError as error:
+            await self._give_up(download, body, str(error), "refused")
+        except (FeedError, TelegramError) as error:
+            await self._retry(download, body, str(error))
+        else:
+            try:
+                await with_the_bus(self._health, lambda: self._sink.deliver(body, arrival))
+            except TelegramError as error:
+                await self._give_up(download, body, str(error), "refused")
+            else:
+                self._finish(download, "delivered")
+
+    async def _retry(self, download: Download, body: bytes, cause: str) -> None:
+        # Time in which the feed itself is down says nothing against the link.
+        download.failing_for = download.failing_for + download.delay if download.channel.up else 0
+        if download.failing_for >= self._settings.feed_give_up_after:
+            reason = f"could not be downloaded for {download.failing_for:.0f} s: {cause}"
+            await self._give_up(download, body, reason, "given_up")
+            return
+        metrics.SOURCE_ITEMS.labels(NAME, "retried").inc()
+        longest = LONGEST_RETRY_S[download.entry.rank]
+        download.delay = min(2 * download.delay or FIRST_RETRY_S, longest)
+        # Behind every first attempt, and behind the retries that are due already.
+        download.turn = (download.freshness, float("inf"), next(self._numbers))
+        asyncio.get_running_loop().call_later(download.delay, self._queue, download)
+
+    async def _give_up(self, download: Download, body: bytes, reason: str, outcome: str) -> None:
+        arrival = Arrival(NAME, time.time(), download.entry.url)
+        await with_the_bus(self._health, lambda: self._sink.give_up(body, arrival, reason))
+        self._finish(download, outcome)
+
+    def _finish(self, download: Download, outcome: str) -> None:
+        self._memory.see(download.entry.url)
+        del self.pending[download.entry.url]
+        metrics.SOURCE_ITEMS.labels(NAME, outcome).inc()
+
+
+async def with_the_bus(health: Health, call: Callable[[], Awaitable[None]]) -> None:
+    """Repeat a call through an outage of the bus, so that its bytes need no second download."""
+    while True:
+        health.pulse(NAME)
+        try:
+            await call()
+        except BusError as error:
+            health.failing(NAME, str(error))
+            await asyncio.sleep(RETRY_S)
+        else:
+            health.ready(NAME)
+            return
+
+
+async def _wind_down(tasks: set[asyncio.Task[None]]) -> None:
+    try:
+        if tasks:
+            await asyncio.wait(tasks, timeout=FINISH_S)
+    finally:
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)
