@@ -1,0 +1,79 @@
+"""The telegrams that the fetcher knows of and has yet to hand over. Nothing here does I/O."""
+
+from collections import deque
+from typing import NamedTuple
+
+from jmabus.bus.topics import STAGED_LANES
+from jmabus.sources.dmdata.api import Listed
+from jmabus.sources.dmdata.frames import Frame, Notice, RecentIds
+from jmabus.telegram.catalogue import Lane
+
+HELD_BYTES = 32 * 1024 * 1024
+"""Of frames, for each lane. What does not fit during an outage is downloaded afterwards."""
+REMEMBERED_IDS = 50_000
+_FRAME_OVERHEAD_BYTES = 4096
+
+
+class Held(NamedTuple):
+    """A frame from a socket."""
+
+    id: str
+    frame: Frame
+    received_at: float
+    size: int
+
+
+def queue_of(notice: Notice) -> Lane:
+    return "routine" if notice.kind.lane == "routine" else "urgent"
+
+
+class Backlog:
+    def __init__(self) -> None:
+        self.held: dict[Lane, deque[Held]] = {lane: deque() for lane in STAGED_LANES}
+        self._held_ids: set[str] = set()
+        self._held_bytes = dict.fromkeys(STAGED_LANES, 0)
+        self._listed: dict[str, Listed] = {}
+        self._done = RecentIds(REMEMBERED_IDS)
+
+    def has(self, telegram_id: str) -> bool:
+        return telegram_id in self._held_ids or telegram_id in self._done
+
+    def hold(self, notice: Notice, frame: Frame, received_at: float) -> bool:
+        """False if there is no room."""
+        lane, size = queue_of(notice), len(str(frame.get("body"))) + _FRAME_OVERHEAD_BYTES
+        if self._held_bytes[lane] + size > HELD_BYTES:
+            return False
+        self.held[lane].append(Held(notice.id, frame, received_at, size))
+        self._held_ids.add(notice.id)
+        self._held_bytes[lane] += size
+        return True
+
+    def release_oldest(self, lane: Lane) -> None:
+        held = self.held[lane].popleft()
+        self._held_ids.discard(held.id)
+        self._held_bytes[lane] -= held.size
+
+    def expect(self, item: Listed) -> None:
+        """Note an item of the list. Held ones too: until Kafka has them, a crash loses them."""
+        if item.notice.is_xml and item.notice.id not in self._done:
+            self._listed[item.notice.id] = item
+
+    def finish(self, telegram_id: str) -> None:
+        self._done.add(telegram_id)
+        self._listed.pop(telegram_id, None)
+
+    def missing(self, lane: Lane) -> list[Listed]:
+        """What has to be downloaded."""
+        return [
+            item
+            for item in self._listed.values()
+            if queue_of(item.notice) == lane and item.notice.id not in self._held_ids
+        ]
+
+    def complete_until(self, listed_until: float) -> float:
+        """Kafka has every telegram that the service received before this time."""
+        return min([listed_until, *(item.received_at for item in self._listed.values())])
+
+    def oldest(self) -> float | None:
+        times = [queue[0].received_at for queue in self.held.values() if queue]
+        return min([*times, *(item.received_at for item in self._listed.values())], default=None)

@@ -1,0 +1,200 @@
+"""One WebSocket, kept open for ever: tickets, pings, the watchdog, and our connection slot."""
+
+import asyncio
+import hashlib
+import logging
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import NamedTuple, NoReturn
+
+import aiohttp
+import orjson
+from aiohttp import WSMsgType
+
+from jmabus.runtime.service import Context
+from jmabus.sources.backoff import Backoff
+from jmabus.sources.channel import Channel
+from jmabus.sources.dmdata.api import Api, DmdataError, Socket, Ticket
+from jmabus.sources.dmdata.frames import Frame
+from jmabus.sources.dmdata.settings import NAME, TARGET, Pace
+from jmabus.sources.dmdata.tally import Tally
+
+STABLE_AFTER_S = 5
+RELEASE_TIMEOUT_S = 2
+_SLOTS_FULL = (409, 4409)
+_CLOSED_BY_USER = 4808
+
+log = logging.getLogger(__name__)
+
+
+class Listener(NamedTuple):
+    """Called from the read loop, so none of these may wait or raise."""
+
+    on_data: Callable[[Frame, float], None]
+    on_damage: Callable[[bytes, str], None]
+    on_start: Callable[[], None] = lambda: None
+
+
+def app_name(context: Context, host: str | None) -> str:
+    """Marks the sockets that this connection may close. The service allows 24 bytes."""
+
+    def digest(*parts: str) -> str:
+        return hashlib.sha256(orjson.dumps(parts)).hexdigest()
+
+    deployment = digest(context.topics.prefix)
+    connection = digest(context.topics.prefix, context.name, context.settings.instance, host or "")
+    return f"jmabus-{deployment[:4]}-{connection[:12]}"
+
+
+class Connection:
+    def __init__(
+        self,
+        context: Context,
+        host: str | None,
+        channel: Channel,
+        classifications: Sequence[str],
+        listener: Listener,
+        silence_s: float,
+        pace: Pace,
+    ) -> None:
+        self.channel = channel
+        self.started_at = 0.0
+        """When the socket that is open now, or was last, began to deliver. Monotonic."""
+        self._health = context.health
+        self._loop_name = f"{NAME} {channel.name}"
+        self._host = host
+        self._app_name = app_name(context, host)
+        self._classifications = classifications
+        self._listener = listener
+        self._silence_s = silence_s
+        self._pace = pace
+        self._tally = Tally()
+        self._backoff = Backoff(pace.first_retry_s, pace.longest_retry_s)
+        self._unreleased: int | None = None
+        self._was_evicted = False
+        self._causes: set[int | None] = set()
+
+    async def run(self, api: Api) -> NoReturn:
+        try:
+            while True:
+                self._health.pulse(self._loop_name)
+                try:
+                    await self._attempt(api)
+                except DmdataError as error:
+                    self._report(error)
+                    await self._recover_from(error, api)
+        finally:
+            await self._release(api)
+
+    async def _attempt(self, api: Api) -> NoReturn:
+        ticket = await api.start_socket(self._classifications, self._app_name)
+        socket = await api.connect(ticket, self._host)
+        self._unreleased = ticket.socket_id
+        opened_at = time.monotonic()
+        try:
+            await self._read(socket, api, ticket)
+        except (aiohttp.ClientError, OSError) as error:
+            raise DmdataError(f"the connection broke: {type(error).__name__}") from None
+        finally:
+            if time.monotonic() - opened_at > STABLE_AFTER_S:
+                self._backoff.reset()
+            with suppress(TimeoutError):
+                async with asyncio.timeout(RELEASE_TIMEOUT_S):
+                    await socket.close()
+
+    async def _read(self, socket: Socket, api: Api, ticket: Ticket) -> NoReturn:
+        while True:
+            raw = await self._receive(socket)
+            received_at = time.time()
+            try:
+                frame = orjson.loads(raw)
+                kind = frame["type"]
+            except (ValueError, KeyError, TypeError):
+                self._listener.on_damage(raw, "not a DMDATA.JP message: bad JSON, or no type")
+                continue
+            if kind == "data":
+                self._listener.on_data(frame, received_at)
+                # Let the task that sends it to Kafka run before any bookkeeping.
+                await asyncio.sleep(0)
+                self._backoff.reset()
+            elif kind == "ping":
+                await socket.send_json({"type": "pong", "pingId": frame.get("pingId")})
+            elif kind == "start":
+                self.started_at, self._was_evicted = time.monotonic(), False
+                self._causes.clear()
+                self._listener.on_start()
+            elif kind == "error":
+                self._on_error(frame, api.quote(frame.get("error"), ticket))
+                continue
+            self._tally.downloaded.inc(len(raw))
+            self.channel.succeeded()
+
+    async def _receive(self, socket: Socket) -> bytes:
+        self._health.pulse(self._loop_name)
+        message = await self._next_message(socket)
+        if message is None:
+            await socket.send_json({"type": "ping"})
+            message = await self._next_message(socket)
+        if message is None:
+            raise DmdataError(f"the connection was silent for {self._silence_s:g} s")
+        if message.type in (WSMsgType.TEXT, WSMsgType.BINARY):
+            return bytes(message.data)
+        code = message.data if message.type is WSMsgType.CLOSE else socket.close_code
+        raise DmdataError(f"the connection was closed with code {code}", code)
+
+    async def _next_message(self, socket: Socket) -> aiohttp.WSMessage | None:
+        # Our own deadline: aiohttp's starts again at every control frame.
+        with suppress(TimeoutError):
+            async with asyncio.timeout(self._silence_s / 2):
+                return await socket.receive()
+        return None
+
+    def _on_error(self, frame: Frame, text: str) -> None:
+        stated = str(frame.get("code"))
+        code = int(stated) if len(stated) == 4 and stated.isdecimal() else None
+        error = DmdataError(f"the server reported error {code} ({text})", code)
+        # Some errors leave a socket that is open and will never deliver.
+        if frame.get("close") or code in (4400, 4404, 4409, 4503, 4807, 4808, 4891):
+            raise error
+        log.warning("%s: %s", self._loop_name, error)
+
+    def _report(self, error: DmdataError) -> None:
+        # The channel logs how an outage began. What then keeps it going may be something else.
+        is_lasting = error.needs_operator or error.code in _SLOTS_FULL
+        if is_lasting and self._causes and error.code not in self._causes:
+            log.error("%s is still down: %s", self._loop_name, error)
+        self._causes.add(error.code)
+        self.channel.failed(TARGET, str(error))
+
+    async def _recover_from(self, error: DmdataError, api: Api) -> None:
+        if error.code == _CLOSED_BY_USER:
+            self._was_evicted = True
+        await self._release(api)
+        if error.code in _SLOTS_FULL and await self._free_stale_slots(api):
+            self._backoff.reset()
+        wait_s = self._pace.operator_retry_s if error.needs_operator else self._backoff.next_wait()
+        self._health.pulse(self._loop_name)
+        await asyncio.sleep(wait_s)
+
+    async def _release(self, api: Api) -> None:
+        """A socket that dies uncleanly holds its slot for two minutes unless we say so."""
+        if self._unreleased is not None:
+            with suppress(DmdataError, TimeoutError):
+                async with asyncio.timeout(RELEASE_TIMEOUT_S):
+                    await api.close_socket(self._unreleased)
+                self._unreleased = None
+
+    async def _free_stale_slots(self, api: Api) -> bool:
+        """Close what an earlier run under our name left open, and never another's socket."""
+        if self._was_evicted:  # perhaps by a twin with our name: answering would start a fight
+            return False
+        try:
+            stale = await api.open_sockets(self._app_name)
+            for socket_id in stale:
+                await api.close_socket(socket_id)
+                log.info("%s: closed our stale socket %d", self._loop_name, socket_id)
+        except DmdataError as error:
+            log.debug("%s: cannot free our stale sockets: %s", self._loop_name, error)
+            return False
+        return bool(stale)

@@ -1,0 +1,98 @@
+"""What a `data` message or an item of the telegram list says. Nothing here does I/O."""
+
+import binascii
+import hashlib
+import zlib
+from itertools import islice
+from typing import Any, NamedTuple
+
+from jmabus.sources.interface import MAX_TELEGRAM_BYTES
+from jmabus.telegram import TelegramError, unpack
+from jmabus.telegram.catalogue import TelegramType, look_up
+
+Frame = dict[str, Any]
+
+_GZIP = b"\x1f\x8b"
+_GZIP_WINDOW = 31
+_MAX_ID_LENGTH = 128
+
+
+class Notice(NamedTuple):
+    """What is known of a telegram without opening it."""
+
+    id: str
+    is_xml: bool
+    kind: TelegramType
+
+
+def read_notice(frame: Frame) -> Notice:
+    try:
+        title = str(frame["xmlReport"]["control"]["title"])
+    except (KeyError, TypeError):
+        title = ""
+    # With no title to go by, it might be a warning.
+    kind = look_up(title) if title else TelegramType("", lane="urgent")
+    return Notice(id_of(frame), is_xml(frame), kind)
+
+
+def id_of(frame: Frame) -> str:
+    """The same in both regions. It is taken on trust: how it is made is not documented."""
+    given = frame.get("id")
+    if isinstance(given, str) and 0 < len(given) <= _MAX_ID_LENGTH:
+        return given
+    return hashlib.sha384(str(frame.get("body")).encode()).hexdigest()
+
+
+def is_xml(frame: Frame) -> bool:
+    if (stated := frame.get("format")) is not None:
+        return bool(stated == "xml")
+    head = frame.get("head")
+    return "xmlReport" in frame or (isinstance(head, dict) and head.get("xml") is True)
+
+
+def xml_of(frame: Frame) -> bytes:
+    body = frame.get("body")
+    if not isinstance(body, str):
+        raise TelegramError("the DMDATA.JP frame has no body")
+    if frame.get("encoding") != "base64":
+        return body.encode()
+    try:
+        packed = binascii.a2b_base64(body)
+    except ValueError:
+        raise TelegramError("the DMDATA.JP frame's body is not valid base64") from None
+    return decompress(packed)
+
+
+def decompress(packed: bytes) -> bytes:
+    # Nearly every body is one sound gzip stream, and each microsecond here delays an EEW.
+    if packed.startswith(_GZIP):
+        stream = zlib.decompressobj(_GZIP_WINDOW)
+        try:
+            xml = stream.decompress(packed, MAX_TELEGRAM_BYTES)
+            if stream.eof and not stream.unused_data:
+                return xml
+        except zlib.error:
+            pass  # `unpack` names the damage
+    (_, content), *others = islice(unpack(packed), 2)
+    if others:
+        raise TelegramError("the body holds several telegrams, where one was expected")
+    if isinstance(content, TelegramError):
+        raise content
+    return content
+
+
+class RecentIds:
+    """A set that forgets its oldest members."""
+
+    def __init__(self, capacity: int) -> None:
+        self._capacity = capacity
+        self._newer: set[str] = set()
+        self._older: set[str] = set()
+
+    def __contains__(self, telegram_id: str) -> bool:
+        return telegram_id in self._newer or telegram_id in self._older
+
+    def add(self, telegram_id: str) -> None:
+        if len(self._newer) >= self._capacity:
+            self._older, self._newer = self._newer, set()
+        self._newer.add(telegram_id)

@@ -1,0 +1,101 @@
+"""What the fetcher's source and the EEW lane's share: a connection per host, and dead letters."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Coroutine, Sequence
+from typing import Any, NoReturn
+
+from aiohttp import web
+
+from jmabus.bus.headers import Arrival
+from jmabus.bus.heartbeats import SourceStatus
+from jmabus.bus.interface import BusError
+from jmabus.runtime.service import RETRY_S, Context
+from jmabus.sources.channel import Channel, source_status
+from jmabus.sources.dmdata.api import Api, open_api
+from jmabus.sources.dmdata.connection import Connection, Listener
+from jmabus.sources.dmdata.frames import Frame
+from jmabus.sources.dmdata.settings import LANES_CARRIED, NAME, DmdataSettings, Pace
+from jmabus.sources.dmdata.tally import Tally
+from jmabus.sources.interface import Sink
+from jmabus.telegram.catalogue import Lane
+
+WAITING_DEAD_LETTERS = 32
+DEAD_LETTER_BYTES = 1024 * 1024
+
+log = logging.getLogger(__name__)
+
+Loop = Coroutine[Any, Any, NoReturn]
+
+
+class SocketSource:
+    """A subclass says what to do with a frame, and may add loops and conditions of health."""
+
+    def __init__(self, context: Context, sink: Sink, pace: Pace, *, eew: bool) -> None:
+        self._settings = settings = DmdataSettings.load(context.overrides)
+        self._classifications = settings.classifications(eew=eew)
+        self._lanes = {lane for each in self._classifications for lane in LANES_CARRIED[each]}
+        self._health = context.health
+        self._sink = sink
+        self._pace = pace
+        self._tally = Tally()
+        self._damaged: asyncio.Queue[tuple[bytes, Arrival, str]] = asyncio.Queue(
+            WAITING_DEAD_LETTERS
+        )
+        listener = Listener(self._on_data, self._on_damage, self._on_start)
+        hosts: Sequence[str | None] = settings.dmdata_socket_hosts or [None]
+        if not self._classifications:
+            hosts = []
+        channels = Channel.group(NAME, [host or "socket" for host in hosts])
+        silence_s = settings.dmdata_silence
+        self._connections = [
+            Connection(context, host, channel, self._classifications, listener, silence_s, pace)
+            for host, channel in zip(hosts, channels, strict=True)
+        ]
+
+    def routes(self) -> Sequence[web.RouteDef]:
+        return []
+
+    async def run(self) -> None:
+        if not self._connections:
+            log.warning("JMABUS_DMDATA_CLASSIFICATIONS names nothing for this service to receive")
+            await asyncio.Event().wait()
+        async with open_api(self._settings, self._pace) as api, asyncio.TaskGroup() as tasks:
+            for loop in self._loops(api):
+                tasks.create_task(loop)
+
+    def status(self, lane: Lane) -> SourceStatus | None:
+        if lane not in self._lanes:
+            return None
+        return source_status(NAME, self._is_ok(lane), (each.channel for each in self._connections))
+
+    def _is_ok(self, lane: Lane) -> bool:
+        return any(each.channel.up for each in self._connections)
+
+    def _loops(self, api: Api) -> list[Loop]:
+        return [*(each.run(api) for each in self._connections), self._write_dead_letters()]
+
+    def _on_data(self, frame: Frame, received_at: float) -> None:
+        raise NotImplementedError
+
+    def _on_start(self) -> None:
+        """A socket has begun to deliver."""
+
+    def _on_damage(self, raw: bytes, reason: str) -> None:
+        """With no receipt, so that a sound copy is still taken."""
+        self._tally.given_up.inc()
+        try:
+            self._damaged.put_nowait((raw[:DEAD_LETTER_BYTES], Arrival(NAME, time.time()), reason))
+        except asyncio.QueueFull:
+            log.error("no room for another dead letter: %s", reason)
+
+    async def _write_dead_letters(self) -> NoReturn:
+        while True:
+            letter = await self._damaged.get()
+            while True:
+                try:
+                    await self._sink.give_up(*letter)
+                    break
+                except BusError:
+                    await asyncio.sleep(RETRY_S)

@@ -1,0 +1,109 @@
+"""The fetcher's source: everything but EEW, from the sockets first and the list second.
+
+A read loop never waits for Kafka, or its pongs would be late. It leaves each frame in the
+backlog, from which one loop per lane delivers.
+"""
+
+import asyncio
+import time
+from typing import NoReturn
+
+import orjson
+
+from jmabus.bus.headers import Arrival
+from jmabus.bus.interface import BusError
+from jmabus.bus.topics import STAGED_LANES
+from jmabus.runtime.service import RETRY_S, Context
+from jmabus.sources.dmdata.api import Api
+from jmabus.sources.dmdata.backlog import Backlog, Held, queue_of
+from jmabus.sources.dmdata.downloads import Downloader
+from jmabus.sources.dmdata.frames import Frame, read_notice, xml_of
+from jmabus.sources.dmdata.handover import Handover, pause
+from jmabus.sources.dmdata.listing import Lister
+from jmabus.sources.dmdata.settings import NAME, Pace
+from jmabus.sources.dmdata.sockets import Loop, SocketSource
+from jmabus.sources.interface import Sink
+from jmabus.telegram import TelegramError
+from jmabus.telegram.catalogue import Lane
+
+LARGE_FRAME_BYTES = 64 * 1024
+STALLED_AFTER_S = 1
+
+
+class DmdataSource(SocketSource):
+    def __init__(self, context: Context, sink: Sink, pace: Pace | None = None) -> None:
+        super().__init__(context, sink, pace or Pace(), eew=False)
+        self._backlog = Backlog()
+        self._handover = Handover(sink, self._backlog)
+        self._lister = Lister(self._settings, self._pace, self._health, sink, self._backlog)
+        self._downloader = Downloader(self._pace, self._health, self._backlog, self._handover)
+        self._arrived = {lane: asyncio.Event() for lane in STAGED_LANES}
+        self._lost_frame_at = dict.fromkeys(STAGED_LANES, 0.0)
+
+    def _loops(self, api: Api) -> list[Loop]:
+        return [
+            *super()._loops(api),
+            self._lister.run(api),
+            *(self._deliver(lane) for lane in STAGED_LANES),
+            *(self._downloader.run(api, lane) for lane in STAGED_LANES),
+        ]
+
+    def _is_ok(self, lane: Lane) -> bool:
+        """A socket has been open since before the last listing, and all of that is in Kafka."""
+        starts = [each.started_at for each in self._connections if each.channel.up]
+        if not starts or self._lister.listed_at < max(min(starts), self._lost_frame_at[lane]):
+            return False
+        held = self._backlog.held[lane]
+        is_stalled = bool(held) and time.time() - held[0].received_at > STALLED_AFTER_S
+        return not is_stalled and not self._backlog.missing(lane)
+
+    def _on_start(self) -> None:
+        self._lister.list_soon()
+
+    def _on_data(self, frame: Frame, received_at: float) -> None:
+        notice = read_notice(frame)
+        if self._backlog.has(notice.id):
+            self._tally.repeated.inc()
+        elif not notice.is_xml:
+            self._backlog.finish(notice.id)
+            self._tally.skipped.inc()
+        elif self._backlog.hold(notice, frame, received_at):
+            self._arrived[queue_of(notice)].set()
+        else:
+            self._tally.retried.inc()
+            self._lose_frame(queue_of(notice))
+
+    def _on_damage(self, raw: bytes, reason: str) -> None:
+        super()._on_damage(raw, reason)
+        for lane in STAGED_LANES:
+            self._lose_frame(lane)
+
+    def _lose_frame(self, lane: Lane) -> None:
+        self._lost_frame_at[lane] = time.monotonic()
+        self._lister.list_soon()
+
+    async def _deliver(self, lane: Lane) -> NoReturn:
+        queue = self._backlog.held[lane]
+        while True:
+            self._health.pulse(f"{NAME} {lane}")
+            oldest = self._backlog.oldest()
+            self._tally.behind.set(max(0, time.time() - oldest) if oldest else 0)
+            if not queue:
+                await pause(1, self._arrived[lane])
+                continue
+            try:
+                await self._deliver_frame(queue[0])
+            except BusError:
+                self._tally.retried.inc()
+                await asyncio.sleep(RETRY_S)
+            else:
+                self._backlog.release_oldest(lane)
+
+    async def _deliver_frame(self, held: Held) -> None:
+        try:
+            is_large = held.size > LARGE_FRAME_BYTES
+            xml = await asyncio.to_thread(xml_of, held.frame) if is_large else xml_of(held.frame)
+        except TelegramError as error:
+            self._on_damage(orjson.dumps(held.frame), str(error))
+        else:
+            await self._handover.deliver(xml, Arrival(NAME, held.received_at, held.id))

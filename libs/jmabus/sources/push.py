@@ -1,0 +1,181 @@
+"""HTTP push: telegrams from a receiver of the user's own, at `POST /v1/telegrams`."""
+
+import asyncio
+import hmac
+import logging
+import time
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from itertools import islice
+
+from aiohttp import web
+from pydantic import Field, SecretStr, field_validator
+
+from jmabus.bus.headers import Arrival
+from jmabus.bus.heartbeats import SourceStatus
+from jmabus.bus.interface import BusError
+from jmabus.bus.topics import LANES
+from jmabus.environment import CommaSeparated, Settings
+from jmabus.events.values import timestamp
+from jmabus.runtime import metrics
+from jmabus.runtime.service import Context
+from jmabus.sources.channel import start_series
+from jmabus.sources.interface import MAX_TELEGRAM_BYTES, Sink
+from jmabus.telegram import TelegramError, parse, unpack
+from jmabus.telegram.catalogue import Lane
+
+NAME = "push"
+PATH = "/v1/telegrams"
+UPLOAD_TIMEOUT_S = 30
+SMALL_BYTES = 256 * 1024
+"""Up to this size a body is checked on the event loop, in a few milliseconds at most."""
+HELD_BYTES = 64 * 1024 * 1024
+"""What all requests together may hold. Small ones get half as much again, so that uploads of
+megabytes never shut out a warning."""
+
+log = logging.getLogger(__name__)
+
+
+class PushSettings(Settings):
+    """The `push` source."""
+
+    push_token: SecretStr
+    """The bearer token for `POST /v1/telegrams`. Push does not start without it."""
+    push_lanes: CommaSeparated[Lane] = Field(default=list(LANES), min_length=1)
+    """The lanes that your receiver covers, for heartbeats. Any telegram is accepted regardless."""
+    push_max_silence: float | None = Field(default=None, gt=0)
+    """Seconds without a push after which the source is not ok. Unset, it is always ok."""
+
+    @field_validator("push_token")
+    @classmethod
+    def _fits_a_header(cls, token: SecretStr) -> SecretStr:
+        text = token.get_secret_value()
+        if not text or text != text.strip() or not text.isprintable():
+            raise ValueError("must be printable text with no space at either end")
+        return token
+
+
+class _RefusalError(Exception):
+    def __init__(self, status: int, cause: str) -> None:
+        super().__init__(cause)
+        self.status = status
+
+    def response(self) -> web.Response:
+        headers = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "1"}}.get(self.status)
+        return web.json_response({"error": str(self)}, status=self.status, headers=headers)
+
+
+class PushSource:
+    def __init__(self, context: Context, sink: Sink) -> None:
+        self._settings = PushSettings.load(context.overrides)
+        self._token = self._settings.push_token.get_secret_value().encode()
+        self._health = context.health
+        self._sink = sink
+        self._held: dict[int, int] = {}
+        self._checking = asyncio.Semaphore(2)  # a tree takes many times the memory of its XML
+        self._started_at = time.time()
+        self._pushed_at: float | None = None
+        self._items = {
+            outcome: metrics.SOURCE_ITEMS.labels(NAME, outcome)
+            for outcome in ("delivered", "refused", "retried")
+        }
+        self._bytes = metrics.SOURCE_BYTES.labels(NAME)
+        self._last_success = metrics.SOURCE_LAST_SUCCESS.labels(NAME, "http")
+        start_series(NAME)
+
+    def routes(self) -> Sequence[web.RouteDef]:
+        return [web.post(PATH, self._handle)]
+
+    async def run(self) -> None:
+        while True:
+            self._health.pulse(NAME)
+            metrics.SOURCE_UP.labels(NAME, "http").set(self._is_ok())
+            await asyncio.sleep(1)
+
+    def status(self, lane: Lane) -> SourceStatus | None:
+        if lane not in self._settings.push_lanes:
+            return None
+        at = self._pushed_at
+        last = None if at is None else timestamp(datetime.fromtimestamp(at, UTC))
+        return {"name": NAME, "ok": self._is_ok(), "last_success_at": last}
+
+    def _is_ok(self) -> bool:
+        limit = self._settings.push_max_silence
+        return limit is None or time.time() - (self._pushed_at or self._started_at) <= limit
+
+    async def _handle(self, request: web.Request) -> web.Response:
+        try:
+            await self._accept(request)
+        except _RefusalError as refusal:
+            self._items["retried" if refusal.status == 503 else "refused"].inc()
+            # Strangers cannot fill the log, and an outage of Kafka is logged once elsewhere.
+            level = logging.DEBUG if refusal.status in (401, 503) else logging.WARNING
+            log.log(level, "push refused: %s", refusal, extra={"status": refusal.status})
+            return refusal.response()
+        finally:
+            self._held.pop(id(request), None)
+        self._pushed_at = time.time()
+        self._last_success.set(self._pushed_at)
+        self._items["delivered"].inc()
+        return web.json_response({"status": "accepted"}, status=202)
+
+    async def _accept(self, request: web.Request) -> None:
+        self._authorise(request)
+        body = await self._read(request)
+        arrival = Arrival(NAME, time.time())
+        self._bytes.inc(len(body))
+        try:
+            if len(body) <= SMALL_BYTES and body.startswith(b"<"):  # so not compressed
+                parse(body)
+            else:
+                async with self._checking:
+                    body = await asyncio.to_thread(_checked_xml, body)
+                self._hold(request, len(body))
+            await self._sink.deliver(body, arrival)
+        except TelegramError as error:
+            raise _RefusalError(400, str(error)) from None
+        except BusError:
+            raise _RefusalError(503, "Kafka did not take the telegram; send it again") from None
+
+    def _authorise(self, request: web.Request) -> None:
+        scheme, _, token = request.headers.get("Authorization", "").partition(" ")
+        given = token.strip().encode(errors="surrogateescape")
+        if not hmac.compare_digest(given, self._token) or scheme.lower() != "bearer":
+            raise _RefusalError(401, "the bearer token is missing or wrong")
+
+    async def _read(self, request: web.Request) -> bytes:
+        _check_size(request.content_length or 0)
+        body = bytearray()
+        try:
+            async with asyncio.timeout(UPLOAD_TIMEOUT_S):
+                async for chunk in request.content.iter_any():
+                    body += chunk
+                    _check_size(len(body))
+                    self._hold(request, len(body))
+        except TimeoutError:
+            raise _RefusalError(408, f"the body took over {UPLOAD_TIMEOUT_S} s") from None
+        except (web.RequestPayloadError, ConnectionError):
+            raise _RefusalError(400, "the body is cut off or wrongly encoded") from None
+        return bytes(body)
+
+    def _hold(self, request: web.Request, size: int) -> None:
+        self._held[id(request)] = size
+        if sum(self._held.values()) > HELD_BYTES * (1.5 if size <= SMALL_BYTES else 1):
+            raise _RefusalError(503, "too many telegrams are under way; send it again")
+
+
+def _check_size(size: int) -> None:
+    if size > MAX_TELEGRAM_BYTES:
+        raise _RefusalError(413, f"over the limit of {MAX_TELEGRAM_BYTES // 2**20} MiB")
+
+
+def _checked_xml(body: bytes) -> bytes:
+    """The one telegram in a body of any size or wrapping, once it is known to be whole."""
+    (_, xml), *others = islice(unpack(body), 2)
+    if others:
+        raise TelegramError("the body holds several telegrams; send one to a request")
+    if isinstance(xml, TelegramError):
+        raise xml
+    _check_size(len(xml))
+    parse(xml)
+    return xml
