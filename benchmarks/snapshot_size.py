@@ -58,22 +58,26 @@ def write_snapshot(path: Path, scale: int) -> None:
     path.write_bytes(national_snapshot(scale=scale))
 
 
-def measure_sizes(path: Path) -> dict[str, float]:
+def measure(path: Path) -> dict[str, float]:
     xml = path.read_bytes()
     before = peak_bytes()
     event = jmabus.convert(xml)
     memory = peak_bytes() - before
     if event["problems"]:
         raise ValueError(f"the snapshot was not understood: {event['problems'][0]}")
-    return {
+    figures = {
         "XML, MB": len(xml) / MB,
         "Event, MB": len(orjson.dumps(event)) / MB,
         "Peak memory added, MB": memory / MB,
     }
+    del event
+    for row, work in TIMED.items():
+        figures[row] = 1000 * statistics.median(cpu_seconds(work, xml) for _ in range(ROUNDS))
+    return figures
 
 
 def in_new_process(function: Callable[..., T], *arguments: Any) -> T:
-    """A process never forgets its peak memory, and hands it down to its children."""
+    """Keeps the sizes apart: a process remembers its peak memory, and a used heap is slower."""
     with get_context("spawn").Pool(1) as pool:
         return pool.apply(function, arguments)
 
@@ -83,13 +87,7 @@ def main() -> None:
         paths = [Path(folder, f"{scale}.xml") for scale in SCALES]
         for path, scale in zip(paths, SCALES, strict=True):
             in_new_process(write_snapshot, path, scale)
-        columns = [in_new_process(measure_sizes, path) for path in paths]
-        telegrams = [path.read_bytes() for path in paths]
-    # The sizes take turns, so that a busy spell on the machine touches both.
-    for row, work in TIMED.items():
-        rounds = [[cpu_seconds(work, xml) for xml in telegrams] for _ in range(ROUNDS)]
-        for column, seconds in zip(columns, zip(*rounds, strict=True), strict=True):
-            column[row] = statistics.median(seconds) * 1000
+        columns = [in_new_process(measure, path) for path in paths]
     usual, large = columns
     sizes = " | ".join(f"{MUNICIPALITIES * scale:,} municipalities" for scale in SCALES)
     print(f"| | {sizes} | Ratio |\n|---|--:|--:|--:|")
