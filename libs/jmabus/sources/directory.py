@@ -114,10 +114,14 @@ class DirectorySource:
             elif name not in self._done or self._done[name].origin != _origin(name, version):
                 self._waiting.setdefault(name, _Waiting(now, version, now))
         self._done.update(sorted(done_before, key=lambda pair: pair[1].received_at))
-        unreadable = {name: f.unreadable for name, f in self._waiting.items() if f.unreadable}
+        unreadable = self._watch.unlistable | {
+            self._watch.path(name): file.unreadable
+            for name, file in self._waiting.items()
+            if file.unreadable
+        }
         if unreadable:
-            name = min(unreadable)
-            self._channel.failed(_readable(self._watch.path(name)), unreadable[name])
+            path = min(unreadable)
+            self._channel.failed(_readable(path), unreadable[path])
         else:
             self._channel.succeeded()
         return True

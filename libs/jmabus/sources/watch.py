@@ -43,6 +43,8 @@ class Watch:
         self._listings: dict[str, _Listing] = {}
         self._next_sweep = 0.0
         self._lone_file: Version | None = None
+        self.unlistable: dict[Path, str] = {}
+        """The folders that the last look had to pass over, with the cause."""
 
     def path(self, name: str) -> Path:
         return self._root if self._lone_file else self._root / name
@@ -50,7 +52,7 @@ class Watch:
     def changes(self) -> dict[str, Version | None]:
         """By path below the root, each file that is new or changed, and None for one that is gone.
 
-        Raises `OSError` if a folder cannot be listed; the next call then reports what this missed.
+        Raises `OSError` if the root cannot be listed.
         """
         status = self._root.stat()
         if stat.S_ISREG(status.st_mode):
@@ -78,13 +80,19 @@ class Watch:
     def _walk(self, sweep: bool) -> dict[str, _Listing]:
         listings = {}
         unvisited = [""]
+        self.unlistable = {}
         while unvisited:
             folder = unvisited.pop()
             try:
                 listings[folder] = listing = self._list(folder, sweep)
-            except (FileNotFoundError, NotADirectoryError):
+            except OSError as error:
                 if not folder:
                     raise
+                if not isinstance(error, FileNotFoundError | NotADirectoryError):
+                    self.unlistable[self._root / folder] = error.strerror or str(error)
+                    # What it held is not gone, and must not look new when it is back.
+                    listings |= {k: v for k, v in self._listings.items() if k.startswith(folder)}
+                    listings.get(folder, _Listing()).modified_ns = None
             else:
                 unvisited += [f"{folder}{name}/" for name in listing.folders]
         return listings

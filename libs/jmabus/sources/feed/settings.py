@@ -20,7 +20,7 @@ class FeedSettings(Settings):
     """The base URL of the feeds. Only links to the same origin are followed."""
     feed_interval: float = Field(default=10, ge=0.01, le=60)
     """Seconds between polls of each feed. JMA rebuilds a feed about once a minute."""
-    feed_exclude: CommaSeparated[str] = []
+    feed_exclude: CommaSeparated[str] = Field(default=[])
     """Types not to download: codes (`VPWP50`), their beginnings (`VZS`) or event types."""
     feed_lookback: float = Field(default=86400, ge=0)
     """Seconds that a first start looks back in the long feeds, to learn what is in force."""
