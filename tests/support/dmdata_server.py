@@ -85,6 +85,7 @@ class Socket:
     ws: web.WebSocketResponse | None = None
     transport: asyncio.Transport | None = None
     ping_id: str | None = None
+    pings: int = 0
     pongs: int = 0
     answered_at: float = field(default_factory=time.time)
     silent: bool = False
@@ -203,6 +204,9 @@ class DmdataServer:
     def fail(self, call, *ways):
         """Fail the next requests of a call: each with a status, `cut`, `garbage` or `hang`."""
         self._failures[call].extend(ways)
+
+    def mend(self):
+        self._failures.clear()
 
     async def send_error(self, code, *, close=True, region=None):
         for socket in self.open_sockets(region):
@@ -352,6 +356,7 @@ class DmdataServer:
         except ValueError:
             message = {}
         if message.get("type") == "ping":
+            socket.pings += 1
             await socket.send(message | {"type": "pong"})
         elif message.get("type") != "pong":
             await self._error(socket, 4641)

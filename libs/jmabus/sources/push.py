@@ -6,7 +6,6 @@ import logging
 import time
 from collections.abc import Sequence
 from datetime import UTC, datetime
-from itertools import islice
 
 from aiohttp import web
 from pydantic import Field, SecretStr, field_validator
@@ -19,9 +18,10 @@ from jmabus.environment import CommaSeparated, Settings
 from jmabus.events.values import timestamp
 from jmabus.runtime import metrics
 from jmabus.runtime.service import Context
+from jmabus.sources.bodies import decompress, gunzip_quickly
 from jmabus.sources.channel import start_series
 from jmabus.sources.interface import MAX_TELEGRAM_BYTES, Sink
-from jmabus.telegram import TelegramError, parse, unpack
+from jmabus.telegram import TelegramError, parse
 from jmabus.telegram.catalogue import Lane
 
 NAME = "push"
@@ -125,8 +125,8 @@ class PushSource:
         arrival = Arrival(NAME, time.time())
         self._bytes.inc(len(body))
         try:
-            if len(body) <= SMALL_BYTES and body.startswith(b"<"):  # so not compressed
-                parse(body)
+            if (xml := _small_xml(body)) is not None:
+                parse(body := xml)
             else:
                 async with self._checking:
                     body = await asyncio.to_thread(_checked_xml, body)
@@ -169,13 +169,17 @@ def _check_size(size: int) -> None:
         raise _RefusalError(413, f"over the limit of {MAX_TELEGRAM_BYTES // 2**20} MiB")
 
 
+def _small_xml(body: bytes) -> bytes | None:
+    """The XML, if it is sure to be quick to check. JMBSC sends even an EEW in gzip."""
+    if len(body) > SMALL_BYTES:
+        return None
+    xml = gunzip_quickly(body, SMALL_BYTES) or body
+    return xml if xml.startswith(b"<") else None
+
+
 def _checked_xml(body: bytes) -> bytes:
     """The one telegram in a body of any size or wrapping, once it is known to be whole."""
-    (_, xml), *others = islice(unpack(body), 2)
-    if others:
-        raise TelegramError("the body holds several telegrams; send one to a request")
-    if isinstance(xml, TelegramError):
-        raise xml
+    xml = decompress(body)
     _check_size(len(xml))
     parse(xml)
     return xml

@@ -103,7 +103,7 @@ class Api:
                 url,
                 protocols=["dmdata.v2"],
                 max_msg_size=MAX_FRAME_BYTES,
-                timeout=aiohttp.ClientWSTimeout(ws_close=1),
+                timeout=aiohttp.ClientWSTimeout(ws_close=0.25),
                 decode_text=False,  # orjson reads bytes
             )
 

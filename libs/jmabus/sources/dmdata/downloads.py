@@ -12,13 +12,13 @@ from jmabus.bus.interface import BusError
 from jmabus.runtime.health import Health
 from jmabus.runtime.service import RETRY_S
 from jmabus.sources.backoff import Backoff
+from jmabus.sources.bodies import decompress
 from jmabus.sources.dmdata.api import Api, DmdataError, Listed
 from jmabus.sources.dmdata.backlog import Backlog
-from jmabus.sources.dmdata.frames import decompress
 from jmabus.sources.dmdata.handover import Handover
 from jmabus.sources.dmdata.settings import NAME, Pace
 from jmabus.sources.dmdata.tally import Tally
-from jmabus.telegram import TelegramError
+from jmabus.telegram import TelegramError, peek
 from jmabus.telegram.catalogue import Lane
 
 ROUTINE_SHARE = 0.8
@@ -81,13 +81,13 @@ class Downloader:
             body = await api.download(item.url)
             self._tally.downloaded.inc(len(body))
             self._refusals.reset()
-            body = await asyncio.to_thread(decompress, body)
+            body = await asyncio.to_thread(_telegram_in, body)
         except TelegramError as error:
             cause = str(error)
         except DmdataError as error:
             if self._will_retry(item, error):
                 return
-            cause = f"listed but never there: {error}"
+            cause = f"listed, but not to be had: {error}"
         self._failures.pop(item.notice.id, None)
         arrival = Arrival(NAME, time.time(), item.notice.id)
         # The body is kept through an outage: a second download would spend the allowance.
@@ -105,7 +105,7 @@ class Downloader:
         now = time.monotonic()
         backoff = Backoff(self._first_retry_s, self._pace.downloads_window_s)
         failures = self._failures.setdefault(item.notice.id, _Failures(backoff))
-        if error.code in (404, 410):
+        if error.code in (200, 404, 410):
             failures.absences += 1
             if failures.absences >= MAX_ATTEMPTS_IF_ABSENT:
                 return False
@@ -116,6 +116,15 @@ class Downloader:
         self._tally.retried.inc()
         log.warning("a missed telegram is not recovered yet: %s", error)
         return True
+
+
+def _telegram_in(body: bytes) -> bytes:
+    try:
+        xml = decompress(body)
+        peek(xml)
+    except TelegramError as error:  # a proxy's error page, say, which may pass
+        raise DmdataError(f"the download is no telegram ({error})", 200) from None
+    return xml
 
 
 def _priority(item: Listed) -> tuple[int, float]:

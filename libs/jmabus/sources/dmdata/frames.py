@@ -2,18 +2,14 @@
 
 import binascii
 import hashlib
-import zlib
-from itertools import islice
 from typing import Any, NamedTuple
 
-from jmabus.sources.interface import MAX_TELEGRAM_BYTES
-from jmabus.telegram import TelegramError, unpack
+from jmabus.sources.bodies import decompress
+from jmabus.telegram import TelegramError
 from jmabus.telegram.catalogue import TelegramType, look_up
 
 Frame = dict[str, Any]
 
-_GZIP = b"\x1f\x8b"
-_GZIP_WINDOW = 31
 _MAX_ID_LENGTH = 128
 
 
@@ -61,24 +57,6 @@ def xml_of(frame: Frame) -> bytes:
     except ValueError:
         raise TelegramError("the DMDATA.JP frame's body is not valid base64") from None
     return decompress(packed)
-
-
-def decompress(packed: bytes) -> bytes:
-    # Nearly every body is one sound gzip stream, and each microsecond here delays an EEW.
-    if packed.startswith(_GZIP):
-        stream = zlib.decompressobj(_GZIP_WINDOW)
-        try:
-            xml = stream.decompress(packed, MAX_TELEGRAM_BYTES)
-            if stream.eof and not stream.unused_data:
-                return xml
-        except zlib.error:
-            pass  # `unpack` names the damage
-    (_, content), *others = islice(unpack(packed), 2)
-    if others:
-        raise TelegramError("the body holds several telegrams, where one was expected")
-    if isinstance(content, TelegramError):
-        raise content
-    return content
 
 
 class RecentIds:

@@ -95,19 +95,21 @@ class Lister:
         first = page = await api.list_telegrams(classifications, None)
         longest_s = max(self._settings.dmdata_max_gap, self._settings.dmdata_lookback) + OVERLAP_S
         horizon = max(since, first.answered_at - longest_s)
-        cursors = set()
-        while True:
-            wanted = [item for item in page.items if item.received_at >= horizon]
-            for item in wanted:
-                self._backlog.expect(item)
-            if len(wanted) < len(page.items) or not page.older:
-                break
-            if page.older in cursors:
-                raise DmdataError("the pages of the telegram list run in a circle")
-            cursors.add(page.older)
-            self._health.pulse(_LOOP)
-            await asyncio.sleep(self._pace.list_pause_s)
-            page = await api.list_telegrams(classifications, page.older)
+        items, cursors = list(page.items), set()
+        try:
+            while page.older and all(item.received_at >= horizon for item in page.items):
+                if page.older in cursors:
+                    raise DmdataError("the pages of the telegram list run in a circle")
+                cursors.add(page.older)
+                self._health.pulse(_LOOP)
+                await asyncio.sleep(self._pace.list_pause_s)
+                page = await api.list_telegrams(classifications, page.older)
+                items += page.items
+        finally:
+            # All at once, so that the allowance goes to the gravest of the whole gap.
+            for item in reversed(items):
+                if item.received_at >= horizon:
+                    self._backlog.expect(item)
         if horizon > since:
             lost_s = round(horizon - since)
             log.error("%d s of the gap lie beyond JMABUS_DMDATA_MAX_GAP and are left out", lost_s)

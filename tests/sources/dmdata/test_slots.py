@@ -1,0 +1,71 @@
+"""Connection slots are few and paid for: free our own, and leave everyone else's alone."""
+
+from contextlib import AsyncExitStack
+
+import pytest
+
+from tests.support.dmdata_rig import until, until_ok
+
+
+async def test_shutdown_frees_every_slot(rig, server):
+    async with rig.eew(), rig.fetcher():
+        await server.connected(4)
+    assert server.open_sockets() == []
+
+
+async def test_a_broken_connection_gets_its_own_slot_back(rig, server):
+    server.slots = 2
+    async with rig.eew():
+        await server.connected(2)
+        server.cut("osaka")
+        await server.connected(2)
+    assert server.evicted == []
+
+
+async def test_a_restart_frees_what_a_killed_process_left(rig, server):
+    server.slots, server.ids_as_strings = 2, True
+    async with rig.eew(instance="eew-0"):
+        await server.connected(2)
+        server.go_silent()
+        server.fail("close", 500, 500)
+    assert len(server.open_sockets()) == 2
+    async with rig.eew(instance="eew-0"):
+        await server.connected(2)
+
+
+@pytest.mark.parametrize(
+    ("service", "differences"),
+    [("eew", {"instance": "b"}), ("fetcher", {}), ("eew", {"topic_prefix": "staging."})],
+    ids=["replica", "fetcher", "staging"],
+)
+async def test_a_newcomer_waits_for_a_slot_and_takes_none(rig, server, service, differences):
+    server.slots = 2
+    async with AsyncExitStack() as old:
+        await old.enter_async_context(rig.eew(instance="a"))
+        await server.connected(2)
+        async with getattr(rig, service)(**{"instance": "a"} | differences):
+            await until(lambda: len(server.requests["sockets"]) >= 6)
+            assert server.requests["close"] == []
+            await old.aclose()
+            await server.connected(2)
+
+
+async def test_one_host_never_takes_the_slot_of_the_other(rig, server):
+    server.slots = 1
+    async with rig.eew() as source:
+        await until(lambda: len(server.requests["sockets"]) >= 3)
+        await until_ok(source, "eew")
+        assert server.evicted == []
+
+
+async def test_twins_with_one_name_do_not_fight(rig, server):
+    server.slots = 1
+    async with rig.eew(instance="twin", dmdata_socket_hosts=[]) as first:
+        await until_ok(first, "eew")
+        async with rig.eew(instance="twin", dmdata_socket_hosts=[]):
+            await until(lambda: server.evicted)
+            asked = len(server.requests["start"])
+            await until(lambda: len(server.requests["start"]) >= asked + 6 or server.live_sockets())
+            asked = len(server.requests["start"])
+            await until(lambda: len(server.requests["start"]) >= asked + 6)
+            assert len(server.evicted) == 1
