@@ -111,9 +111,9 @@ class FeedServer:
             self.build(feed)
         return path
 
-    def roll_over(self, feed):
-        """Drop all that the short feed holds, as time does."""
-        self._short[feed] = []
+    def roll_over(self, feed, keep=0):
+        """Drop all but the last few entries of the short feed, as time does."""
+        self._short[feed] = self._short[feed][-keep:] if keep else []
         self.build(feed)
 
     def build(self, *feeds):
@@ -166,7 +166,8 @@ class FeedServer:
         fault = self.outage or (queued.popleft() if queued else self._lasting_faults.get(path))
         file = (self._previous if fault == "stale" else self._files).get(path)
         reply = self._reply(request, *file) if file else web.Response(status=404)
-        self.requests.append(Request(path, dict(request.headers), fault or reply.status))
+        outcome = reply.status if fault is None else fault
+        self.requests.append(Request(path, dict(request.headers), outcome))
         match fault:
             case int(status):
                 return web.Response(status=status, text="<Error/>", content_type="text/xml")
