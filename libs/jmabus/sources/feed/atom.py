@@ -73,8 +73,8 @@ def read_listing(xml: bytes, url: str, now: float) -> Listing:
             in_name = _CODE_IN_FILE_NAME.search(link)
             code = in_name[1] if in_name else kind.code or ""
             entries.append(Entry(link, _updated(element, now), kind, code))
-    # JMA lists the newest first, so reversing puts those of one second in order too.
-    return Listing(_updated(feed, now), sorted(entries[::-1], key=lambda entry: entry.updated))
+    entries.reverse()  # JMA lists the newest first, so this puts those of one second in order
+    return Listing(_updated(feed, now), sorted(entries, key=lambda entry: entry.updated))
 
 
 def _link(entry: etree._Element, base: str) -> str:
