@@ -25,19 +25,23 @@ class Ledger:
         self.written: Offsets = {}
         """How far the lane's public topics are known to be written."""
 
+    def __contains__(self, event_id: str) -> bool:
+        return event_id in self._ids
+
     def admit(self, event: Event, arrival: Arrival) -> Outgoing | None:
         """The event's public record, or None if its id has been admitted before."""
         if event["id"] in self._ids:
             return None
-        event["superseded"] = event["order"] < self._latest.get(event["series"], "")
-        record = Outgoing(
-            self._topics.for_event(event),
-            event["series"],
-            orjson.dumps(event),
-            event_headers(event, arrival, self._lane),
-        )
+        record = self.record(event, arrival)
         self._note(event["id"], event["series"], event["order"], arrival.received_at)
         return record
+
+    def record(self, event: Event, arrival: Arrival) -> Outgoing:
+        event["superseded"] = event["order"] < self._latest.get(event["series"], "")
+        headers = event_headers(event, arrival, self._lane)
+        return Outgoing(
+            self._topics.for_event(event), event["series"], orjson.dumps(event), headers
+        )
 
     def forget(self, event_id: str) -> None:
         """Let an id in again, because its record was never written."""

@@ -103,7 +103,8 @@ def topic_specs(settings: TopicSettings) -> list[TopicSpec]:
         spec(topics.changes, public_days, partitions=1),  # one order for all changes
         spec(topics.heartbeat, 1, partitions=1),
         spec(topics.dead_letter, public_days, partitions=1),
-        *(spec(topics.raw(lane), inner_days) for lane in LANES),
+        spec(topics.raw("eew"), inner_days, partitions=1),  # every replica reads all of it
+        *(spec(topics.raw(lane), inner_days) for lane in STAGED_LANES),
         *(spec(topics.parsed(lane), inner_days) for lane in STAGED_LANES),
         *(spec(topics.normalised(lane), inner_days) for lane in STAGED_LANES),
         spec(topics.receipts, RECEIPT_DAYS + 1, partitions=1),

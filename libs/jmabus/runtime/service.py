@@ -3,7 +3,7 @@
 import asyncio
 import logging
 import signal
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Sequence
 from contextlib import AbstractAsyncContextManager, asynccontextmanager
 from dataclasses import dataclass, field
 from typing import Any, NoReturn
@@ -27,7 +27,9 @@ HTTP_DRAIN_S = 2
 log = logging.getLogger(__name__)
 
 Job = Callable[[], Awaitable[object]]
-"""Runs until it is cancelled. If it raises, the whole service ends."""
+"""Runs until it is cancelled. If it ends sooner, the whole service does."""
+
+_Tasks = Sequence[asyncio.Future[object]]
 
 
 @dataclass
@@ -75,19 +77,19 @@ async def serve(service: Service, context: Context) -> None:
     """Run a service until this task is cancelled."""
     metrics.BUILD.labels(context.name, __version__).set(1)
     context.health.starting("kafka")
-    async with service(context) as jobs:
-        tasks = [asyncio.ensure_future(job()) for job in jobs]
-        tasks.append(asyncio.ensure_future(_watch_kafka(context)))
-        try:
-            # HTTP closes first, so that a request under way still finds the jobs running.
-            async with _listening(context):
-                done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_EXCEPTION)
-                for task in done:
-                    task.result()
-        finally:
-            for task in tasks:
-                task.cancel()
-            await asyncio.gather(*tasks, return_exceptions=True)
+    async with (
+        service(context) as jobs,
+        _running([*(job() for job in jobs), _watch_kafka(context)]) as tasks,
+        _listening(context),  # closes first, so a request under way still finds the jobs running
+    ):
+        await _first_to_end(tasks)
+        raise RuntimeError(f"a job of {context.name} ended by itself")
+
+
+async def run_together(jobs: Iterable[Awaitable[object]]) -> None:
+    """Run jobs until one returns or raises, then cancel the others and wait for them."""
+    async with _running(jobs) as tasks:
+        await _first_to_end(tasks)
 
 
 async def until_signalled(work: Awaitable[object]) -> None:
@@ -102,6 +104,23 @@ async def until_signalled(work: Awaitable[object]) -> None:
         asyncio.get_running_loop().add_signal_handler(number, stop)
     await asyncio.wait([task])
     if not task.cancelled():
+        task.result()
+
+
+@asynccontextmanager
+async def _running(jobs: Iterable[Awaitable[object]]) -> AsyncIterator[_Tasks]:
+    tasks = [asyncio.ensure_future(job) for job in jobs]
+    try:
+        yield tasks
+    finally:
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)
+
+
+async def _first_to_end(tasks: _Tasks) -> None:
+    done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+    for task in done:
         task.result()
 
 

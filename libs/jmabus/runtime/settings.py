@@ -4,7 +4,7 @@ import os
 import socket
 from typing import Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from jmabus.environment import CommaSeparated, Settings
 
@@ -28,3 +28,8 @@ class ServiceSettings(Settings):
     """Seconds between heartbeats."""
     duplicate_window: float = Field(default=86400, ge=1)
     """Seconds of published events that the fanout and eew read back at start, to drop repeats."""
+
+    @field_validator("lanes")
+    @classmethod
+    def _each_once(cls, lanes: list[str]) -> list[str]:
+        return list(dict.fromkeys(lanes))

@@ -10,7 +10,9 @@ import time
 from abc import ABC, abstractmethod
 from contextlib import suppress
 from itertools import groupby
-from typing import NoReturn
+from typing import Any, NoReturn
+
+import orjson
 
 from jmabus.bus.dead_letters import dead_letter_of, send_dead_letter
 from jmabus.bus.heartbeats import Heartbeat, heartbeat_record, is_heartbeat, read_heartbeat
@@ -39,6 +41,16 @@ log = logging.getLogger(__name__)
 
 class UnreadableError(Exception):
     """This record can never be processed. It is dead-lettered with this message."""
+
+
+def json_object(record: Record) -> dict[str, Any]:
+    try:
+        value = orjson.loads(record.value or b"")
+    except orjson.JSONDecodeError as error:
+        raise UnreadableError(f"not JSON: {error}") from None
+    if not isinstance(value, dict):
+        raise UnreadableError("not a JSON object")
+    return value
 
 
 class Stage(ABC):

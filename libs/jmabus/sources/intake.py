@@ -25,12 +25,13 @@ class Intake:
     """A `Sink` with a producer per lane, so that megabytes never queue ahead of a warning."""
 
     def __init__(
-        self, bus: Bus, topics: Topics, stage: str, producers: dict[Lane, Producer]
+        self, bus: Bus, topics: Topics, stage: str, producers: dict[Lane, Producer], receipts: bool
     ) -> None:
         self._bus = bus
         self._topics = topics
         self._stage = stage
         self._producers = producers
+        self._receipts = receipts
         self._meter = StageMeter(stage)
 
     async def deliver(self, xml: bytes, arrival: Arrival) -> None:
@@ -72,7 +73,7 @@ class Intake:
         return receipts
 
     async def leave_receipt(self, arrival: Arrival, size: int) -> None:
-        if arrival.origin:
+        if self._receipts and arrival.origin:
             # The telegram is safe. A lost receipt costs one more download after a restart.
             with suppress(BusError):
                 await self.remember(arrival.via, Receipt(arrival.origin, arrival.received_at, size))
@@ -83,7 +84,9 @@ class Intake:
 
 
 @asynccontextmanager
-async def open_intake(bus: Bus, topics: Topics, stage: str) -> AsyncIterator[Intake]:
+async def open_intake(
+    bus: Bus, topics: Topics, stage: str, *, receipts: bool = True
+) -> AsyncIterator[Intake]:
     also_written = {"eew": [], "urgent": [topics.receipts], "routine": [topics.dead_letter]}
     async with AsyncExitStack() as stack:
         producers = {
@@ -92,7 +95,7 @@ async def open_intake(bus: Bus, topics: Topics, stage: str) -> AsyncIterator[Int
             )
             for lane in LANES
         }
-        yield Intake(bus, topics, stage, producers)
+        yield Intake(bus, topics, stage, producers, receipts)
 
 
 def check_size(xml: bytes) -> None:

@@ -8,8 +8,9 @@ import asyncio
 from collections.abc import Awaitable, Callable, Collection, Sequence
 from typing import Any
 
-from aiokafka import AIOKafkaProducer
+from aiokafka import AIOKafkaProducer, TopicPartition
 from aiokafka.errors import MessageSizeTooLargeError, RecordListTooLargeError
+from aiokafka.protocol.metadata import MetadataRequest
 
 from jmabus.bus.interface import Offsets, Outgoing, Partition, RecordsRefusedError
 from jmabus.bus.kafka.failures import FAILURES, close_quietly, explain, retrieve
@@ -45,6 +46,14 @@ class KafkaProducer:
 
     async def connect(self) -> None:
         await self.send([])
+        if self._low_latency and (client := self._client) is not None:
+            try:
+                async with asyncio.timeout(self._timeout):
+                    await _touch_leaders(client, self._topics)
+            except FAILURES as error:
+                if client is self._client:
+                    self._discard(client)
+                raise explain(error, self._settings) from error
 
     async def send(self, records: Sequence[Outgoing]) -> Offsets:
         client = None
@@ -100,6 +109,18 @@ async def _stop(client: AIOKafkaProducer) -> None:
     if (sender := client._sender.sender_task) is not None:
         sender.cancel()
     await close_quietly(client.client.close())
+
+
+async def _touch_leaders(client: AIOKafkaProducer, topics: Collection[str]) -> None:
+    """Open or exercise the connections that a send would use: brokers close idle ones."""
+    cluster = client.client.cluster
+    leaders = {
+        cluster.leader_for_partition(TopicPartition(topic, number))
+        for topic in topics
+        for number in cluster.partitions_for_topic(topic) or ()
+    }
+    for leader in leaders - {None, -1}:
+        await client.client.send(leader, MetadataRequest([]))
 
 
 async def _enqueue(client: AIOKafkaProducer, record: Outgoing) -> "asyncio.Future[Any] | None":

@@ -1,0 +1,3 @@
+from jmabus_cli.main import main
+
+main(prog_name="jmabus")

@@ -1,0 +1,47 @@
+"""`jmabus run`: one service in this process."""
+
+import asyncio
+import logging
+import signal
+import sys
+
+import click
+
+from jmabus.bus.interface import Bus
+from jmabus.bus.topics import Topics
+from jmabus.runtime.logs import configure_logs
+from jmabus.runtime.service import Context, serve, until_signalled
+from jmabus_cli.services import SERVICES, load_service
+from jmabus_cli.session import on_kafka
+
+
+@click.command("run")
+@click.argument("service", type=click.Choice(SERVICES))
+@click.option("--until-stdin-closes", is_flag=True, hidden=True)
+def command(service: str, until_stdin_closes: bool) -> None:
+    """Run one service until SIGTERM or Ctrl-C.
+
+    It logs JSON lines on stderr, and answers /metrics, /healthz and /readyz at JMABUS_HTTP_HOST and
+    JMABUS_HTTP_PORT. While Kafka is away it stays up, is not ready, and keeps trying.
+    """
+
+    async def run(bus: Bus, _topics: Topics) -> None:
+        context = Context.load(service, bus)
+        configure_logs(service, context.settings.log_level)
+        if until_stdin_closes:
+            _end_with_parent()
+        await until_signalled(serve(load_service(service), context))
+        logging.getLogger(__name__).info("stopped")
+
+    on_kafka(run)
+
+
+def _end_with_parent() -> None:
+    """`jmabus up` holds our stdin open and never writes, so it wakes us only by dying."""
+    loop = asyncio.get_running_loop()
+
+    def stop() -> None:
+        loop.remove_reader(sys.stdin)
+        signal.raise_signal(signal.SIGTERM)
+
+    loop.add_reader(sys.stdin, stop)

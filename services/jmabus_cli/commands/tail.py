@@ -1,0 +1,46 @@
+"""`jmabus tail`: watch the public topics."""
+
+from contextlib import aclosing
+
+import click
+
+from jmabus.bus.event_records import read_event
+from jmabus.bus.follow import follow
+from jmabus.bus.interface import Bus
+from jmabus.bus.topics import Topics
+from jmabus.runtime.service import until_signalled
+from jmabus_cli.display import event_line, json_line, say_outage
+from jmabus_cli.session import on_kafka
+
+_TOPICS = Topics("").events()
+_USUAL = [name for name in _TOPICS if name not in ("drill", "weather-bulk")]
+
+
+@click.command("tail")
+@click.argument("categories", metavar="[CATEGORY]...", nargs=-1, type=click.Choice(_TOPICS))
+@click.option("--json", "as_json", is_flag=True, help="Print each event as one line of JSON.")
+@click.option("--from-beginning", is_flag=True, help="Start with the events that Kafka still has.")
+@click.option("-n", "--count", type=click.IntRange(1), metavar="N", help="Exit after N events.")
+def command(
+    categories: tuple[str, ...], as_json: bool, from_beginning: bool, count: int | None
+) -> None:
+    """Watch events as they are published.
+
+    A CATEGORY is eew, tsunami, intensity, volcano, weather or other; the default is all of these.
+    Two more topics are shown only if named: drill and weather-bulk.
+    """
+
+    async def watch(bus: Bus, topics: Topics) -> None:
+        names = [topics.named(name) for name in categories or _USUAL]
+        start = await (bus.start_offsets if from_beginning else bus.end_offsets)(names)
+        click.echo(f"Watching {', '.join(names)}", err=True)
+        shown = 0
+        async with aclosing(follow(bus, start, say_outage)) as records:
+            async for record in records:
+                if event := read_event(record):
+                    click.echo(json_line(event) if as_json else event_line(event))
+                    shown += 1
+                    if shown == count:
+                        return
+
+    on_kafka(lambda bus, topics: until_signalled(watch(bus, topics)))

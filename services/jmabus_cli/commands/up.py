@@ -1,0 +1,48 @@
+"""`jmabus up`: everything on this machine."""
+
+import asyncio
+import os
+
+import click
+
+from jmabus.runtime.logs import quiet_kafka_client
+from jmabus.runtime.service import until_signalled
+from jmabus_cli.fiction import allow_fiction_option, refuse_configured_cluster
+from jmabus_cli.inputs import STDIN, Failures
+from jmabus_cli.session import plain_errors
+from jmabus_cli.up.cluster import local_or_configured_bus
+from jmabus_cli.up.show import LIVE_SOURCES, Show
+
+
+@click.command("up")
+@click.option(
+    "--source",
+    default="demo",
+    show_default=True,
+    metavar="demo|jma|dmdata|PATH",
+    help="A fictional disaster, JMA's free feeds, DMDATA.JP, or telegram files.",
+)
+@click.option("--once", is_flag=True, help="Exit when the demo or the files have come out.")
+@click.option("--in-memory", is_flag=True, help="Use the in-memory bus even if Kafka can be had.")
+@allow_fiction_option
+def command(source: str, once: bool, in_memory: bool, allow_fiction: bool) -> None:
+    """Run Kafka and every service, and print the events.
+
+    It starts a Kafka of its own, which is discarded on exit, unless JMABUS_KAFKA_BOOTSTRAP names a
+    cluster. Where Kafka cannot be had it says so, and runs on an in-memory bus.
+
+    JMA's free feeds carry no earthquake early warning. DMDATA.JP needs JMABUS_DMDATA_API_KEY.
+    """
+    if source in LIVE_SOURCES and once:
+        raise click.UsageError(f"--once needs a source that ends, and {source} never does")
+    if source not in ("demo", STDIN, *LIVE_SOURCES) and not os.path.exists(source):
+        raise click.UsageError(f"--source is demo, jma, dmdata or a path; {source} does not exist")
+    failures = Failures()
+    quiet_kafka_client()
+    with plain_errors():
+        if source == "demo" and not in_memory:
+            refuse_configured_cluster(allow_fiction)
+        show = Show(source, once, failures)
+        with local_or_configured_bus(in_memory) as bus:
+            asyncio.run(until_signalled(show.run(bus)))
+    failures.exit_if_any()

@@ -1,0 +1,13 @@
+"""The services that `jmabus run` and `jmabus up` can start."""
+
+from importlib import import_module
+from typing import cast
+
+from jmabus.runtime.service import Service
+
+SERVICES = ("fetcher", "parser", "normaliser", "fanout", "eew")
+"""Each is the package `jmabus_<name>`, with a function `service`."""
+
+
+def load_service(name: str) -> Service:
+    return cast(Service, import_module(f"jmabus_{name}").service)

@@ -1,0 +1,1 @@
+"""`jmabus up`: a bus, the services on it, a source, and the events as they come out."""

@@ -1,0 +1,147 @@
+"""One run of `up`: start the services, feed them, and print what comes out."""
+
+import asyncio
+import itertools
+import os
+import shutil
+import sys
+from collections.abc import Awaitable
+from contextlib import aclosing
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import click
+from jmabus.sources.dmdata import DmdataSettings
+from jmabus.sources.feed import FeedSettings
+
+import jmabus
+from jmabus.bus.event_records import read_event
+from jmabus.bus.follow import follow
+from jmabus.bus.interface import Bus, Offsets
+from jmabus.bus.kafka import KafkaBus
+from jmabus.bus.settings import TopicSettings
+from jmabus.bus.topics import Topics, topic_specs
+from jmabus.bus.window import read_window
+from jmabus.runtime.service import run_together
+from jmabus.runtime.settings import ServiceSettings
+from jmabus_cli.display import event_line, say_outage
+from jmabus_cli.fiction import play_demo
+from jmabus_cli.inputs import Failures
+from jmabus_cli.sending import send_files
+from jmabus_cli.services import SERVICES
+from jmabus_cli.up.crew import Member, hire
+
+LIVE_SOURCES = ("jma", "dmdata")
+
+
+class Show:
+    def __init__(self, source: str, once: bool, failures: Failures) -> None:
+        """Checks the settings, so that a mistake shows before Kafka has been started."""
+        self._source = source
+        self._once = once
+        self._failures = failures
+        self._settings = ServiceSettings.load()
+        self._topic_settings = TopicSettings.load()
+        self._topics = Topics(self._topic_settings.topic_prefix)
+        self._watches_directory = os.path.isdir(source) and not once
+        self._finished: set[str] = set()
+        """Under `--once`: the ids that have come out, and the files that were dead-lettered."""
+        if source in LIVE_SOURCES:
+            (FeedSettings if source == "jma" else DmdataSettings).load()
+
+    async def run(self, bus: Bus) -> None:
+        try:
+            await bus.create_topics(topic_specs(self._topic_settings))
+            start = await bus.end_offsets([*self._topics.events(), self._topics.dead_letter])
+            if self._once:
+                await self._note_earlier_events(bus)
+            with TemporaryDirectory(prefix="jmabus-") as spool:
+                crew = [hire(name, bus, self._settings_of(name, spool)) for name in SERVICES]
+                jobs: list[Awaitable[object]] = [member.run() for member in crew]
+                jobs += [self._print_events(bus, start), self._direct(bus, crew, Path(spool))]
+                await run_together(jobs)
+        finally:
+            await bus.close()
+
+    async def _note_earlier_events(self, bus: Bus) -> None:
+        """What an earlier run has published is dropped as a duplicate, and will not come again."""
+        async for record in read_window(
+            bus, self._topics.events(), self._settings.duplicate_window
+        ):
+            self._finished.add(record.headers.get("ce_id", ""))
+
+    def _settings_of(self, service: str, spool: str) -> dict[str, str]:
+        settings = {"http_port": "0", "sources": ",", "lanes": "urgent,routine"}
+        if service == "fetcher" and self._source == "jma":
+            settings["sources"] = "feed"
+        elif service in ("fetcher", "eew") and self._source == "dmdata":
+            settings["sources"] = "dmdata"
+        elif service == "fetcher":
+            directory = self._source if self._watches_directory else spool
+            settings |= {"sources": "directory", "directory_path": directory}
+        return settings
+
+    async def _direct(self, bus: Bus, crew: list[Member], spool: Path) -> None:
+        while not all(member.is_ready for member in crew):  # noqa: ASYNC110
+            await asyncio.sleep(0.05)
+        self._introduce(bus, crew)
+        sent = await self._feed(bus, spool)
+        if not self._once:
+            await asyncio.Event().wait()
+        while any(self._finished.isdisjoint(telegram) for telegram in sent):  # noqa: ASYNC110
+            await asyncio.sleep(0.05)
+
+    async def _feed(self, bus: Bus, spool: Path) -> list[tuple[str, str]]:
+        """Send a source that ends, and return each telegram's name and id."""
+        if self._source in LIVE_SOURCES or self._watches_directory:
+            return []
+        if self._source != "demo":
+            return await send_files(
+                bus, self._topics, [self._source], self._failures, allow_old=True
+            )
+        sent = []
+        numbers = itertools.count(1)
+
+        async def drop_into_spool(xml: bytes) -> None:
+            file = spool / f"{next(numbers):02}.xml"
+            file.with_suffix(".part").write_bytes(xml)
+            file.with_suffix(".part").rename(file)
+            sent.append((file.name, jmabus.convert(xml)["id"]))
+
+        await play_demo(drop_into_spool)
+        return sent
+
+    async def _print_events(self, bus: Bus, start: Offsets) -> None:
+        async with aclosing(follow(bus, start, say_outage)) as records:
+            async for record in records:
+                if record.topic == self._topics.dead_letter:
+                    finished = record.headers.get("origin", "")
+                elif event := read_event(record):
+                    click.echo(event_line(event))
+                    finished = event["id"]
+                else:
+                    continue
+                if self._once:
+                    self._finished.add(finished)
+
+    def _introduce(self, bus: Bus, crew: list[Member]) -> None:
+        lines = [f"Running: {', '.join(member.name for member in crew)}."]
+        ports = ", ".join(f"{member.name} {member.port}" for member in crew)
+        lines.append(f"Metrics: http://{self._settings.http_host}:PORT/metrics ({ports})")
+        if isinstance(bus, KafkaBus):
+            bootstrap = ",".join(bus.settings.kafka_bootstrap)
+            lines += [
+                "To attach a consumer:",
+                f"  JMABUS_KAFKA_BOOTSTRAP={bootstrap} {_own_command()} tail --from-beginning",
+                f"  kcat -b {bootstrap} -C -t {self._topics.named('tsunami')}",
+            ]
+        if self._source == "demo":
+            lines.append("What follows is FICTION: a demo of 25 seconds.")
+        if not self._once:
+            lines.append("Ctrl-C stops everything.")
+        click.echo("\n".join(lines) + "\n", err=True)
+
+
+def _own_command() -> str:
+    """As the user can type it: `make run` leaves the command off their PATH."""
+    return "jmabus" if shutil.which("jmabus") else str(Path(sys.executable).with_name("jmabus"))

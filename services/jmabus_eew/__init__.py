@@ -1,0 +1,32 @@
+"""The EEW lane: from a socket to `jma.eew` in one process and one Kafka hop.
+
+Replicas never coordinate, so each publishes its own copy of every report.
+"""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+from jmabus.runtime.service import Context, Job
+from jmabus.sources.intake import open_intake
+from jmabus.sources.registry import eew_sources
+from jmabus_eew.heartbeat import Pacemaker
+from jmabus_eew.publisher import Publisher
+from jmabus_eew.relay import Relay
+from jmabus_eew.settings import EewSettings
+from jmabus_eew.sink import FastSink
+
+
+@asynccontextmanager
+async def service(context: Context) -> AsyncIterator[list[Job]]:
+    bus, topics = context.bus, context.topics
+    settings = EewSettings.load(context.overrides)
+    async with (
+        bus.producer(topics.events("eew"), low_latency=True) as producer,
+        open_intake(bus, topics, context.name) as intake,
+    ):
+        publisher = Publisher(context, producer, settings.eew_queue_size)
+        sink = FastSink(context, publisher, intake)
+        sources = eew_sources(context, sink)
+        relay = Relay(context, publisher, sink, settings.eew_recovery_window)
+        pacemaker = Pacemaker(context, publisher, relay, sources)
+        yield [publisher.run, sink.run, relay.run, pacemaker.run, *(each.run for each in sources)]

@@ -1,0 +1,130 @@
+"""The queue between converting an EEW and Kafka's acknowledgement of it."""
+
+import asyncio
+import logging
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import NoReturn
+
+from jmabus.bus.headers import Arrival
+from jmabus.bus.interface import BusError, Outgoing, Producer, RecordsRefusedError
+from jmabus.bus.ledger import Ledger
+from jmabus.events.registry import Event
+from jmabus.runtime import metrics
+from jmabus.runtime.meters import PublicationMeter, StageMeter
+from jmabus.runtime.service import Context
+
+RETRY_S = 0.05
+LAST_SEND_DEADLINE_S = 2
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(slots=True)
+class _Waiting:
+    event: Event
+    arrival: Arrival
+    record: Outgoing
+
+
+class Publisher:
+    """An EEW cannot be fetched again, so it waits here through an outage, within a bound."""
+
+    def __init__(self, context: Context, producer: Producer, capacity: int) -> None:
+        self.ledger = Ledger(context.topics, "eew")
+        self.recovered = asyncio.Event()
+        """Set once the ledger knows what was published before this process started."""
+        self._health = context.health
+        self._producer = producer
+        self._capacity = capacity
+        self._waiting: dict[str, _Waiting] = {}
+        self._work = asyncio.Event()
+        self._attempted = asyncio.Event()
+        self._failure: BusError | None = None
+        self._stage = StageMeter(context.name)
+        self._publications = PublicationMeter("eew", ["eew"])
+        self._dropped = metrics.EEW_DROPPED.labels("eew")
+        metrics.EEW_QUEUE.labels("eew").set_function(lambda: len(self._waiting))
+
+    def submit(self, event: Event, arrival: Arrival) -> None:
+        record = self.ledger.admit(event, arrival)
+        if record is None:
+            self._stage.count(event["telegram"]["title"], "duplicate")
+            return
+        self._waiting[event["id"]] = _Waiting(event, arrival, record)
+        self._work.set()
+        if len(self._waiting) > self._capacity:
+            self._drop(next(iter(self._waiting)), "the queue is full")
+
+    async def acknowledged(self, event_id: str) -> None:
+        """Wait for a submitted event. Raises `BusError` at the first attempt that fails."""
+        while event_id in self._waiting:
+            await self._attempted.wait()
+            if self._failure is not None:
+                raise BusError(str(self._failure))
+        if event_id not in self.ledger:
+            raise BusError("the EEW lane had to drop it")
+
+    async def settle(self) -> None:
+        """Wait for everything submitted so far, and check that the connection is still warm."""
+        for event_id in list(self._waiting):
+            await self.acknowledged(event_id)
+        await self._producer.connect()
+
+    async def run(self) -> NoReturn:
+        try:
+            while True:
+                await self._work.wait()
+                await self._attempt()
+                if self._failure is not None:
+                    await asyncio.sleep(RETRY_S)
+        finally:
+            await self._flush()
+
+    async def _attempt(self) -> None:
+        batch = list(self._waiting.values())
+        if self._failure is not None:
+            batch = self._newest_first(batch)
+        try:
+            self.ledger.advance(await self._producer.send([item.record for item in batch]))
+        except RecordsRefusedError as error:
+            for index in error.indexes:
+                self._drop(batch[index].event["id"], str(error))
+            self._finish(batch)
+        except BusError as error:
+            self._failure = error
+            self._health.failing("publisher", str(error))
+        else:
+            self._finish(batch)
+        self._attempted.set()
+        self._attempted = asyncio.Event()
+
+    def _newest_first(self, batch: list[_Waiting]) -> list[_Waiting]:
+        """After an outage the latest report is the one that may still be in time."""
+        for item in batch:  # again, since some will now follow a later report of their series
+            item.record = self.ledger.record(item.event, item.arrival)
+        return sorted(batch, key=lambda item: item.event["order"], reverse=True)
+
+    def _finish(self, batch: list[_Waiting]) -> None:
+        self._failure = None
+        self._health.ready("publisher")
+        for item in batch:
+            if self._waiting.pop(item.event["id"], None) is not None:
+                self._stage.count(item.event["telegram"]["title"], "passed")
+                self._publications.published(item.event, item.arrival)
+        if not self._waiting:
+            self._work.clear()
+
+    def _drop(self, event_id: str, reason: str) -> None:
+        if self._waiting.pop(event_id, None) is not None:
+            self.ledger.forget(event_id)
+            self._dropped.inc()
+            log.error("dropped an EEW: %s", reason, extra={"id": event_id})
+
+    async def _flush(self) -> None:
+        with suppress(TimeoutError):
+            async with asyncio.timeout(LAST_SEND_DEADLINE_S):
+                if self._waiting:
+                    await self._attempt()
+        for event_id in list(self._waiting):
+            self._drop(event_id, "stopping while Kafka is away")

@@ -1,0 +1,101 @@
+"""EEW that came in through the fetcher or `jmabus send`, read from `raw.eew` with no group."""
+
+import logging
+from collections.abc import Mapping
+from typing import NoReturn
+
+from jmabus.bus.dead_letters import dead_letter_of, send_dead_letter
+from jmabus.bus.headers import Arrival
+from jmabus.bus.heartbeats import Heartbeat, is_heartbeat, read_heartbeat
+from jmabus.bus.interface import Offsets, Producer, Record
+from jmabus.bus.window import last_written, read_between, window_start
+from jmabus.runtime import metrics
+from jmabus.runtime.meters import StageMeter
+from jmabus.runtime.service import Context
+from jmabus.telegram import TelegramError
+from jmabus_eew.publisher import Publisher
+from jmabus_eew.sink import FastSink
+
+POLL_S = 0.5
+
+log = logging.getLogger(__name__)
+
+
+class Relay:
+    def __init__(
+        self, context: Context, publisher: Publisher, sink: FastSink, window_s: float
+    ) -> None:
+        self.fetcher_heartbeat: Heartbeat | None = None
+        """The last one read. Every EEW that the fetcher wrote before it has been published."""
+        self._context = context
+        self._publisher = publisher
+        self._sink = sink
+        self._window_s = window_s
+        self._raw = context.topics.raw("eew")
+        self._next: Offsets = {}
+        self._buried: set[tuple[str | None, ...]] | None = None
+        self._meter = StageMeter(context.name)
+        self._lag = metrics.LAG.labels(context.name, "eew")
+
+    async def run(self) -> NoReturn:
+        async with self._context.bus.producer([self._context.topics.dead_letter]) as producer:
+            await self._context.keep_trying("relay", lambda: self._read(producer))
+
+    async def _read(self, producer: Producer) -> NoReturn:
+        if not self._next:
+            self._next = await self._recover()
+            self._publisher.recovered.set()
+        async with self._context.bus.reader(self._next, low_latency=True) as reader:
+            self._context.health.ready("relay")
+            while True:
+                self._context.health.pulse("relay")
+                records = await reader.poll(POLL_S)
+                self._lag.set(reader.lag() + len(records))
+                for record in records:
+                    await self._handle(producer, record)
+                    self._next[record.partition] = record.offset + 1
+
+    async def _recover(self) -> Offsets:
+        """Learn what is published, and return where to start reading."""
+        bus, public = self._context.bus, self._context.topics.events("eew")
+        duplicate_window = self._context.settings.duplicate_window
+        raw_end, end = await bus.end_offsets([self._raw]), await bus.end_offsets(public)
+        raw_start, start = raw_end, await window_start(bus, end, duplicate_window)
+        if last := (await last_written(bus, raw_end)).get(self._raw):
+            since = last - self._window_s
+            raw_start = await bus.offsets_at([self._raw], since)
+            # The fetcher may have been quiet for longer than our own sockets.
+            earlier = await bus.offsets_at(public, since - duplicate_window)
+            start = {partition: min(at, earlier[partition]) for partition, at in start.items()}
+        await self._publisher.ledger.recover(bus, start, end)
+        return raw_start
+
+    async def _handle(self, producer: Producer, record: Record) -> None:
+        if is_heartbeat(record) and (beat := read_heartbeat(record)):
+            self.fetcher_heartbeat = beat
+            return
+        try:
+            arrival = Arrival.of(record.headers, record.written_at)
+            await self._sink.publish(record.value or b"", arrival._replace(origin=""))
+        except TelegramError as error:
+            await self._give_up(producer, record, str(error))
+
+    async def _give_up(self, producer: Producer, record: Record, reason: str) -> None:
+        topic = self._context.topics.dead_letter
+        letter = dead_letter_of(topic, record, stage=self._context.name, reason=reason)
+        if self._buried is None:
+            # With no committed offset, each start meets the same record again.
+            bus = self._context.bus
+            since, end = (
+                await bus.offsets_at([topic], record.written_at),
+                await bus.end_offsets([topic]),
+            )
+            self._buried = {_place(old.headers) async for old in read_between(bus, since, end)}
+        if _place(letter.headers) not in self._buried:
+            await send_dead_letter(producer, letter)
+            self._meter.count(record.key, "dead_letter")
+            log.warning("dead letter: %s", reason, extra={"origin": letter.headers["origin"]})
+
+
+def _place(headers: Mapping[str, str]) -> tuple[str | None, ...]:
+    return headers.get("topic"), headers.get("partition"), headers.get("offset")

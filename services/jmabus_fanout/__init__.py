@@ -1,0 +1,64 @@
+"""The fanout: drop duplicates, mark late arrivals, and route to the public topics."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+from jmabus.bus.event_records import read_event
+from jmabus.bus.headers import Arrival
+from jmabus.bus.heartbeats import Heartbeat, add_offsets, heartbeat_record
+from jmabus.bus.interface import Offsets, Outgoing, Producer, Record
+from jmabus.bus.ledger import Ledger
+from jmabus.bus.window import window_start
+from jmabus.events.registry import Event
+from jmabus.runtime.meters import HeartbeatMeter, PublicationMeter
+from jmabus.runtime.service import Context, Job
+from jmabus.runtime.stage import Stage, UnreadableError
+from jmabus.telegram.catalogue import Lane
+
+
+class Fanout(Stage):
+    def __init__(self, context: Context, lane: Lane) -> None:
+        topics = context.topics
+        outputs = [*topics.events(lane), topics.heartbeat]
+        super().__init__(context, lane, topics.normalised(lane), outputs)
+        self._ledger = Ledger(topics, lane)
+        self._unacknowledged: list[tuple[Event, Arrival]] = []
+        self._publications = PublicationMeter(lane)
+        self._heartbeats = HeartbeatMeter(lane)
+
+    async def recover(self) -> None:
+        # From nothing: an id that was admitted but never written must be let in again.
+        bus, topics = self.context.bus, self.context.topics
+        self._ledger = Ledger(topics, self.lane)
+        self._unacknowledged.clear()
+        end = await bus.end_offsets(topics.events(self.lane))
+        start = await window_start(bus, end, self.context.settings.duplicate_window)
+        await self._ledger.recover(bus, start, end)
+
+    def process(self, record: Record) -> Outgoing | None:
+        event = read_event(record)
+        if event is None:
+            raise UnreadableError("not an event")
+        arrival = Arrival.of(record.headers, record.written_at)
+        output = self._ledger.admit(event, arrival)
+        if output is not None:
+            self._unacknowledged.append((event, arrival))
+        return output
+
+    def acknowledged(self, offsets: Offsets) -> None:
+        self._ledger.advance(offsets)
+        for event, arrival in self._unacknowledged:
+            self._publications.published(event, arrival)
+        self._unacknowledged.clear()
+
+    def add_to_heartbeat(self, beat: Heartbeat) -> None:
+        add_offsets(beat, self._ledger.written)
+
+    async def pass_on(self, producer: Producer, beat: Heartbeat) -> None:
+        await producer.send([heartbeat_record(self.context.topics.heartbeat, beat)])
+        self._heartbeats.published(beat)
+
+
+@asynccontextmanager
+async def service(context: Context) -> AsyncIterator[list[Job]]:
+    yield [Fanout(context, lane).run for lane in context.settings.lanes]
