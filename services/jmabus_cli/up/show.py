@@ -11,8 +11,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import click
-from jmabus.sources.dmdata import DmdataSettings
-from jmabus.sources.feed import FeedSettings
 
 import jmabus
 from jmabus.bus.event_records import read_event
@@ -24,6 +22,8 @@ from jmabus.bus.topics import Topics, topic_specs
 from jmabus.bus.window import read_window
 from jmabus.runtime.service import run_together
 from jmabus.runtime.settings import ServiceSettings
+from jmabus.sources.dmdata import DmdataSettings
+from jmabus.sources.feed import FeedSettings
 from jmabus_cli.display import event_line, say_outage
 from jmabus_cli.fiction import play_demo
 from jmabus_cli.inputs import Failures

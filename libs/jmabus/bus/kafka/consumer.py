@@ -55,9 +55,9 @@ class KafkaConsumer:
     async def assign(self, start: Offsets) -> None:
         # Before `start`, so that the first fetch already knows the partitions' leaders.
         self._client.assign([TopicPartition(*partition) for partition in start])
+        await self._start()
         for partition, offset in start.items():
             self._client.seek(TopicPartition(*partition), offset)
-        await self._start()
         self.assignments = 1
 
     async def poll(self, timeout: float) -> list[Record]:
