@@ -1,4 +1,5 @@
 import dataclasses
+import re
 
 import pytest
 
@@ -84,7 +85,7 @@ def test_untyped_documents_for_different_areas_are_different_series():
     "file", fixture_files(), ids=lambda file: f"{file.parent.name}/{file.stem}"
 )
 def test_an_unknown_element_is_listed_and_costs_nothing(file):
-    xml = file.read_bytes()
+    xml = re.sub(rb"(<Body[^>]*)/>", rb"\1></Body>", file.read_bytes())
     plain = jmabus.convert(xml)
     event = jmabus.convert(
         xml.replace(b"</Body>", "<Novel><Depth>七</Depth></Novel></Body>".encode())

@@ -33,11 +33,12 @@ async def test_without_its_topics_a_service_is_alive_and_says_why_it_is_not_read
 async def test_a_stuck_loop_fails_the_liveness_probe(monkeypatch):
     async with MemoryPipeline(lanes="urgent") as pipeline:
         parser = await pipeline.start("parser")
-        monkeypatch.setattr(health, "STUCK_AFTER_S", 1)
+        assert (await parser.get("/healthz"))[0] == 200
+        monkeypatch.setattr(health, "STUCK_AFTER_S", 0.2)
         parser.context.health.pulse("a loop that then hangs")
 
         async def stuck():
             status, body = await parser.get("/healthz")
-            return status == 503 and json.loads(body)["stuck"]
+            return status == 503 and "a loop that then hangs" in json.loads(body)["stuck"]
 
-        assert "a loop that then hangs" in await until(stuck)
+        assert await until(stuck)

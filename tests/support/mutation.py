@@ -12,6 +12,8 @@ from jmabus.events.normalise import normalise
 from tests.events.exceptions import envelope
 
 VALUES_TRIED_PER_PATH = 8
+# An unknown word gets the same default as these, so they need a real alternative.
+OTHER_WORDS = {"発表": "訂正", "試験": "訓練"}
 
 
 def assert_nothing_dropped(files, exceptions):
@@ -75,6 +77,8 @@ def _leaves(value, path, steps):
 
 def _changed(value):
     """Another value of the same form, so that a reader has no cause to refuse it."""
+    if value in OTHER_WORDS:
+        return OTHER_WORDS[value]
     if re.fullmatch(r"\d{4}-\d\d-\d\dT[\d:]{8}(Z|[+-][\d:]{5})", value):
         return (
             datetime.fromisoformat(value.replace("T24", "T00")) + timedelta(hours=1)

@@ -69,6 +69,8 @@ def normalise(document: Document) -> Event:
 def _read_envelope(
     document: Document, event_id: str, telegram_type: TelegramType, family: Family[Any]
 ) -> _AnyEvent:
+    for part in ("Control", "Head", "Body"):
+        document.setdefault(part, {})  # so that a complaint about it has somewhere to stay
     control, head = child(document, "Control"), child(document, "Head")
     body, headline = child(document, "Body"), child(head, "Headline")
     for key in ("Title", "DateTime", "Status"):

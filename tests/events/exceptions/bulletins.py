@@ -1,7 +1,5 @@
 """What the hazard bulletins leave out of their events, by type, and why."""
 
-_ISSUES_ONLY = {"Head/InfoType": "the samples are all issues, and an unknown word is one too"}
-
 EXCEPTIONS = {
     "weather.flood": {
         **_ISSUES_ONLY,

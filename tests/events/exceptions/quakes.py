@@ -4,7 +4,6 @@ from tests.events.exceptions import earthquake
 
 EXCEPTIONS = {
     **earthquake.EXCEPTIONS,
-    "Head/InfoType": "an unknown word is read as an issue too; corrections have their own test",
     "Body/Intensity/*/CodeDefine/*": "fixed: names the table of each code",
     "Body/Earthquake/Hypocenter/Accuracy/Epicenter": "fixed: NaN, with the content in attributes",
     "Body/Earthquake/Hypocenter/Accuracy/Depth": "fixed: as Epicenter",
@@ -15,7 +14,6 @@ EXCEPTIONS = {
 }
 
 BY_TYPE = {
-    "eew.test": {"Control/Status": "an unknown word is read as a test too"},
     "intensity.hypocenter_update": {
         "Body/Earthquake/Hypocenter/Area/Coordinate/@datum": "only on the rounded position",
     },

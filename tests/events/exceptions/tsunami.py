@@ -8,5 +8,4 @@ EXCEPTIONS = {
     "*/TsunamiHeight/@type": "fixed: restates which wave the height belongs to",
     "*/Item/MaxHeight/TsunamiHeight/@condition": "fixed: restates that the value is NaN",
     "*/Estimation/*/TsunamiHeight/@unit": "fixed: any other unit voids the height",
-    "Head/InfoType": "an unknown word is read as an issue too; the other actions have tests",
 }

@@ -13,5 +13,4 @@ EXCEPTIONS = {
     "Body/VolcanoObservation/*AboveSeaLevel/@type": "fixed: names the element",
     "*/WindAboveCraterElements/*/@type": "fixed: names the element",
     "*/WindAboveCrater/DateTime/@significant": "fixed: to the minute",
-    "Head/InfoType": "an unknown word is read as an issue too; the other actions have tests",
 }

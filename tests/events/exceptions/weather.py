@@ -1,6 +1,5 @@
 _SERIES = "Body/MeteorologicalInfos/TimeSeriesInfo"
 
-EMERGENCY_NOTICE = {"Head/InfoType": "every sample is an issue, as an unknown value is taken to be"}
 
 OUTLOOK = {
     **EMERGENCY_NOTICE,
