@@ -87,6 +87,7 @@ class DirectorySource:
     async def _poll(self) -> None:
         if self._recalled is None:
             self._recalled = {each.origin: each for each in await self._sink.recall(NAME)}
+            self._context.health.ready(NAME)  # however long the backlog takes
         if await self._look(self._recalled):
             for name in sorted(self._waiting, key=lambda name: name.split("/")):
                 await self._take(name, self._waiting[name])
