@@ -92,6 +92,15 @@ def test_the_size_limit():
             read(largest + b" ")
 
 
+def test_the_limit_on_one_elements_attributes():
+    def with_attributes(count):
+        return telegram(body="<A {}/>".format(" ".join(f'a{n}=""' for n in range(count))))
+
+    assert len(parse(with_attributes(1000))["Body"]["A"]) == 1000
+    with pytest.raises(TelegramError, match="over 1,000 attributes"):
+        parse(with_attributes(1001))
+
+
 def test_millions_of_tiny_elements_are_refused():
     with pytest.raises(TelegramError, match="over 2,000,000 elements"):
         parse(telegram(body="<a/>" * 2_000_001))

@@ -12,7 +12,7 @@ from jmabus.telegram.containers import unpack
 from jmabus.telegram.document import Document, to_document
 from jmabus.telegram.encoding import GARBLED_STATUSES
 from jmabus.telegram.errors import TelegramError
-from jmabus.telegram.limits import TOO_DEEP, check_node_count, check_size
+from jmabus.telegram.limits import TOO_DEEP, check_attribute_count, check_node_count, check_size
 from jmabus.telegram.prolog import bare_xml
 
 _REPORT = "{http://xml.kishou.go.jp/jmaxml1/}Report"
@@ -83,7 +83,9 @@ def _read_any(data: bytes) -> Element:
 
 def _read(xml: bytes) -> Element:
     check_node_count(xml)
-    return etree.fromstring(xml, _per_thread.parser)
+    root = etree.fromstring(xml, _per_thread.parser)
+    check_attribute_count(xml, root)
+    return root
 
 
 def _check_is_telegram(root: Element, document: Document) -> None:
