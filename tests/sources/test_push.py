@@ -5,12 +5,13 @@ from contextlib import asynccontextmanager
 
 import pytest
 from aiohttp.test_utils import TestClient, TestServer
+from tests.support.waiting import until
 
 from jmabus.bus.topics import LANES
 from jmabus.environment import SettingsError
 from jmabus.sources import push
 from jmabus.sources.interface import MAX_TELEGRAM_BYTES
-from tests.support.dmdata_rig import UnsteadyBus, eew, forecast, intake_on, items, quake, until
+from tests.support.dmdata_rig import UnsteadyBus, eew, forecast, intake_on, items, quake
 from tests.support.telegrams import telegram
 
 TOKEN = "a-token-for-tests"

@@ -14,6 +14,7 @@ from jmabus.sources.dmdata import DmdataEewSource, DmdataSource
 from jmabus.sources.dmdata.settings import Pace
 from jmabus.sources.intake import open_intake
 from tests.support.telegrams import telegram
+from tests.support.waiting import until
 
 QUICK = Pace(first_retry_s=0.002, longest_retry_s=0.05, operator_retry_s=0.05, list_pause_s=0.005)
 
@@ -28,12 +29,6 @@ def quake(number):
 
 def forecast(number):
     return telegram("府県天気概況", event_id=number)
-
-
-async def until(condition):
-    async with asyncio.timeout(60):
-        while not condition():
-            await asyncio.sleep(0.005)
 
 
 def items(outcome, source="dmdata"):

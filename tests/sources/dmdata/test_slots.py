@@ -3,8 +3,9 @@
 from contextlib import AsyncExitStack
 
 import pytest
+from tests.support.waiting import until
 
-from tests.support.dmdata_rig import until, until_ok
+from tests.support.dmdata_rig import until_ok
 
 
 async def test_shutdown_frees_every_slot(rig, server):

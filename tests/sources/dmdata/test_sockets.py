@@ -9,11 +9,12 @@ import time
 
 import pytest
 from prometheus_client import generate_latest
+from tests.support.waiting import until
 
 from jmabus.runtime.logs import JsonFormatter
 from jmabus.sources.backoff import Backoff
 from tests.support.corpus import corpus_files
-from tests.support.dmdata_rig import eew, items, quake, until, until_ok
+from tests.support.dmdata_rig import eew, items, quake, until_ok
 from tests.support.dmdata_server import KEY, frame_of
 
 TOKYO = ["tokyo"]
