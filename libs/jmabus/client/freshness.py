@@ -1,0 +1,96 @@
+"""Whether silence can be trusted: a fresh heartbeat, a working source, and nothing left unread."""
+
+from collections import OrderedDict, deque
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from jmabus.bus.heartbeats import MISSED_BEATS, Heartbeat, is_fresh, offsets_of
+from jmabus.bus.interface import Partition
+
+Trouble = Literal["silent", "no_source", "behind"]
+
+MAX_INSTANCES = 32
+"""Of one lane. Each restart brings a new one."""
+
+_WORDS: dict[Trouble, str] = {
+    "silent": "has no fresh heartbeat",
+    "no_source": "has no working source",
+    "behind": "has records that are not yet read",
+}
+
+
+@dataclass(frozen=True)
+class Status:
+    """Whether a consumer has had everything that JMA has sent, as of a few seconds ago."""
+
+    troubles: Mapping[str, Trouble]
+    """What is wrong, by lane."""
+
+    @property
+    def up_to_date(self) -> bool:
+        return not self.troubles
+
+    def __bool__(self) -> bool:
+        return self.up_to_date
+
+    def __str__(self) -> str:
+        reasons = [f"lane {lane} {_WORDS[trouble]}" for lane, trouble in self.troubles.items()]
+        return f"not up to date: {'; '.join(reasons)}" if reasons else "up to date"
+
+
+class _Heard(NamedTuple):
+    beat: Heartbeat
+    at: float
+
+    def is_fresh(self, now: float) -> bool:
+        # By our own clock too, or a sender whose clock runs ahead would outlive its death.
+        recent = now - self.at <= MISSED_BEATS * self.beat["interval_s"] + 1
+        return recent and is_fresh(self.beat, now)
+
+
+class Freshness:
+    """The heartbeats heard lately. One of these can judge any number of consumers."""
+
+    def __init__(self) -> None:
+        self._lanes: dict[str, OrderedDict[str, deque[_Heard]]] = {}
+
+    def hear(self, beat: Heartbeat, now: float) -> None:
+        if beat["lane"] not in ("eew", "urgent", "routine", "state"):
+            return
+        instances = self._lanes.setdefault(beat["lane"], OrderedDict())
+        heard = instances.pop(beat["instance"], None) or deque(maxlen=MISSED_BEATS + 1)
+        heard.append(_Heard(beat, now))
+        instances[beat["instance"]] = heard
+        if len(instances) > MAX_INSTANCES:
+            instances.popitem(last=False)
+
+    def status(
+        self, lanes: Collection[str], positions: Mapping[Partition, int], now: float
+    ) -> Status:
+        """Judge a consumer that needs these lanes and has read each of its partitions so far."""
+        troubles = {lane: self._trouble(lane, positions, now) for lane in sorted(lanes)}
+        return Status({lane: trouble for lane, trouble in troubles.items() if trouble})
+
+    def _trouble(self, lane: str, positions: Mapping[Partition, int], now: float) -> Trouble | None:
+        alive = [heard for heard in self._lanes.get(lane, {}).values() if heard[-1].is_fresh(now)]
+        if not alive:
+            return "silent"
+        # One replica with a source is enough.
+        covered = [heard for heard in alive if heard[-1].beat["ok"]]
+        if not covered:
+            return "no_source"
+        # Any fresh beat will do: the newest may well have overtaken the records that it counts.
+        beats = (each.beat for heard in covered for each in heard if each.is_fresh(now))
+        if any(beat["ok"] and _has_read(beat, positions) for beat in beats):
+            return None
+        return "behind"
+
+
+def _has_read(beat: Heartbeat, positions: Mapping[Partition, int]) -> bool:
+    topics = {partition.topic for partition in positions}
+    return all(
+        positions.get(partition, 0) >= offset
+        for partition, offset in offsets_of(beat).items()
+        if partition.topic in topics
+    )
