@@ -36,6 +36,7 @@ FIRST_RETRY_S = 0.25
 LONGEST_RETRY_S = {Rank.EARTHQUAKE: 5, Rank.WARNING: 10, Rank.ROUTINE: 60}
 BACKFILL_SHARE = 0.75
 """Old routine products stop at this share of the budget, to leave the rest to new ones."""
+LONGEST_WAIT_S = 7 * 86400
 FINISH_S = 1
 """How long a stop waits for downloads under way, which the next start would repeat."""
 
@@ -96,7 +97,7 @@ class Downloads:
                 self._over_budget.append(download)
         # No feed lists these any more. Only a week without the bus or the budget leaves any.
         for waiting in (self._over_budget, *self._queues.values()):
-            if expired := [each for each in waiting if now - each.found_at > 7 * 86400]:
+            if expired := [each for each in waiting if now - each.found_at > LONGEST_WAIT_S]:
                 log.error("gave up on %d telegrams that waited for a week", len(expired))
                 for download in expired:
                     self._finish(download, "given_up")
