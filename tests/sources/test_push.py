@@ -5,7 +5,6 @@ from contextlib import asynccontextmanager
 
 import pytest
 from aiohttp.test_utils import TestClient, TestServer
-from tests.support.waiting import until
 
 from jmabus.bus.topics import LANES
 from jmabus.environment import SettingsError
@@ -13,6 +12,7 @@ from jmabus.sources import push
 from jmabus.sources.interface import MAX_TELEGRAM_BYTES
 from tests.support.dmdata_rig import UnsteadyBus, eew, forecast, intake_on, items, quake
 from tests.support.telegrams import telegram
+from tests.support.waiting import until
 
 TOKEN = "a-token-for-tests"
 LARGE = telegram("府県天気概況", f"<Text>{'x' * 1_500_000}</Text>")

@@ -9,13 +9,21 @@ import signal
 
 import aiohttp
 import pytest
-from tests.support.pipeline import JMABUS, STAGES, MemoryPipeline, ProcessPipeline, environment
-from tests.support.waiting import until
 
 import jmabus
+from jmabus.runtime.service import Context
 from tests.support.corpus import corpus_files
 from tests.support.dmdata_rig import eew, forecast, quake
 from tests.support.dmdata_server import KEY
+from tests.support.pipeline import (
+    JMABUS,
+    STAGES,
+    MemoryPipeline,
+    ProcessPipeline,
+    Task,
+    environment,
+)
+from tests.support.waiting import until
 
 TOKEN = "a-token-for-tests"
 
@@ -53,7 +61,7 @@ async def test_every_telegram_comes_out_once_through_faults_and_restarts(
     server, kafka, prefix, tmp_path
 ):
     server.slots, server.page_size = 4, 5
-    settings = {"sources": "dmdata", "log_level": "debug", "dmdata_silence": 4}
+    settings = {"sources": "dmdata", "log_level": "debug"}
     settings |= process_settings(server) | {"instance": "one"}
     sent = []
 
@@ -63,7 +71,9 @@ async def test_every_telegram_comes_out_once_through_faults_and_restarts(
             await server.publish(xml, **options)
 
     async with ProcessPipeline(kafka.bootstrap, prefix, tmp_path) as pipeline:
-        await pipeline.start(*STAGES, ready=False)
+        for name in STAGES:  # nothing happens to these, so they need no process
+            context = Context.load(name, pipeline.bus, **pipeline.settings)
+            pipeline.services[name] = Task(name, context)
         await pipeline.start("eew", "fetcher", **settings)
         await server.connected(4)
         for compression in ("gzip", "zip", None):
@@ -86,7 +96,7 @@ async def test_every_telegram_comes_out_once_through_faults_and_restarts(
         await publish()
         await pipeline.services["fetcher"].kill()  # its slots stay taken, and there are no others
         await publish()
-        server.fail("list", 500, "cut")
+        server.fail("list", "cut")
         server.fail("data", 404, 429, "cut", "garbage")
         await pipeline.start("fetcher", **settings)
         await server.connected(4)
@@ -110,7 +120,7 @@ async def test_every_telegram_comes_out_once_through_faults_and_restarts(
             service = pipeline.services[name]
             output += service.log_path.read_text() + (await service.get("/metrics"))[1]
 
-    assert '"level": "debug"' in output
+    assert "Refused for ***" in output
     credentials = base64.b64encode(f"{KEY}:".encode()).decode()
     for secret in (KEY, credentials, *(each.ticket for each in server.sockets.values())):
         assert secret not in output

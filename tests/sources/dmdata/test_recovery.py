@@ -5,12 +5,12 @@ import random
 
 import pytest
 from prometheus_client import REGISTRY
-from tests.support.waiting import until
 
 from jmabus.sources.dmdata import backlog
 from tests.support.dmdata_rig import forecast, items, quake, until_ok
 from tests.support.dmdata_server import DmdataServer, frame_of
 from tests.support.telegrams import telegram
+from tests.support.waiting import until
 
 NOWHERE = ()
 

@@ -3,9 +3,9 @@
 from contextlib import AsyncExitStack
 
 import pytest
-from tests.support.waiting import until
 
 from tests.support.dmdata_rig import until_ok
+from tests.support.waiting import until
 
 
 async def test_shutdown_frees_every_slot(rig, server):
@@ -65,8 +65,7 @@ async def test_twins_with_one_name_do_not_fight(rig, server):
         await until_ok(first, "eew")
         async with rig.eew(instance="twin", dmdata_socket_hosts=[]):
             await until(lambda: server.evicted)
-            asked = len(server.requests["start"])
-            await until(lambda: len(server.requests["start"]) >= asked + 6 or server.live_sockets())
+            await server.connected(1)
             asked = len(server.requests["start"])
             await until(lambda: len(server.requests["start"]) >= asked + 6)
             assert len(server.evicted) == 1

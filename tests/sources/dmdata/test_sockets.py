@@ -9,13 +9,13 @@ import time
 
 import pytest
 from prometheus_client import generate_latest
-from tests.support.waiting import until
 
 from jmabus.runtime.logs import JsonFormatter
 from jmabus.sources.backoff import Backoff
 from tests.support.corpus import corpus_files
 from tests.support.dmdata_rig import eew, items, quake, until_ok
 from tests.support.dmdata_server import KEY, frame_of
+from tests.support.waiting import until
 
 TOKYO = ["tokyo"]
 
@@ -109,6 +109,15 @@ async def test_messages_that_are_not_json_objects_leave_the_socket_open(rig, ser
         await server.publish(eew(1))
         await until(lambda: rig.offered and len(rig.bus.dead_letters()) == 4)
     assert len(server.sockets) == 1
+
+
+async def test_a_frame_that_trips_us_up_costs_only_a_reconnection(rig, server):
+    too_deep = json.loads("[" * 300 + "]" * 300)
+    async with rig.eew():
+        await server.connected(2)
+        await server.send_frame(frame_of(eew(1)) | {"body": too_deep}, TOKYO)
+        await server.publish(eew(1))
+        await until(lambda: rig.offered == [eew(1)] and len(server.sockets) == 3)
 
 
 async def test_the_recorded_frames(rig, server):

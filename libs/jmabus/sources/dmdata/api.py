@@ -64,8 +64,8 @@ class Listed(NamedTuple):
 class Page(NamedTuple):
     items: list[Listed]
     answered_at: float
-    older: str | None
-    """The cursor of the next page."""
+    older: str
+    """The cursor of the next page; empty on the last."""
 
 
 class Api:
@@ -91,7 +91,9 @@ class Api:
         reply = await self._request("POST", self._base / "socket", json=request)
         with _understanding("socket.start"):
             socket = orjson.loads(reply)["websocket"]
-            return Ticket(int(socket["id"]), URL(socket["url"]))
+            if not (url := URL(socket["url"])).host:
+                raise ValueError
+            return Ticket(int(socket["id"]), url)
 
     async def connect(self, ticket: Ticket, host: str | None) -> "Socket":
         url = ticket.url
@@ -133,10 +135,11 @@ class Api:
         with _understanding("telegram.list"):
             page = orjson.loads(reply)
             items = [
-                Listed(read_notice(item), _seconds(item["receivedTime"]), str(item["url"]))
+                Listed(read_notice(item), _seconds(item["receivedTime"]), str(item.get("url")))
                 for item in page["items"]
             ]
-            return Page(items, _seconds(page["responseTime"]), page.get("nextToken"))
+            older = str(page.get("nextToken") or "")
+            return Page(items, _seconds(page["responseTime"]), older)
 
     async def download(self, link: str) -> bytes:
         """Raises `TelegramError` where trying again cannot help."""

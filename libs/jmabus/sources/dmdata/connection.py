@@ -72,6 +72,7 @@ class Connection:
         self._tally = Tally()
         self._backoff = Backoff(pace.first_retry_s, pace.longest_retry_s)
         self._unreleased: int | None = None
+        self._last_freed: list[int] = []
         self._was_evicted = False
         self._causes: set[int | None] = set()
 
@@ -89,12 +90,14 @@ class Connection:
 
     async def _attempt(self, api: Api) -> NoReturn:
         ticket = await api.start_socket(self._classifications, self._app_name)
+        self._unreleased = ticket.socket_id  # a handshake that we give up on may yet take a slot
         socket = await api.connect(ticket, self._host)
-        self._unreleased = ticket.socket_id
         opened_at = time.monotonic()
         try:
             await self._read(socket, api, ticket)
-        except (aiohttp.ClientError, OSError) as error:
+        except DmdataError:
+            raise
+        except Exception as error:  # whatever a frame provokes, the other connections carry on
             raise DmdataError(f"the connection broke: {type(error).__name__}") from None
         finally:
             if time.monotonic() - opened_at > STABLE_AFTER_S:
@@ -197,4 +200,6 @@ class Connection:
         except DmdataError as error:
             log.debug("%s: cannot free our stale sockets: %s", self._loop_name, error)
             return False
-        return bool(stale)
+        # If closing them had no effect the last time, there is no reason to hurry now.
+        closed_before, self._last_freed = self._last_freed, stale
+        return bool(stale) and stale != closed_before
