@@ -234,7 +234,7 @@ async def test_it_starts_without_the_bus(rig, server):
 
 async def test_what_the_budget_never_allows_is_not_kept_for_ever(rig, server, monkeypatch, caplog):
     monkeypatch.setattr(source, "REVIEW_S", 0)
-    path = server.publish(telegram(FORECAST))
+    path = server.publish(telegram(FORECAST), age=1800)
     before = items("given_up")
     async with rig.running(feed_daily_bytes=1):
         await rig.until(lambda: "wait for the download budget" in caplog.text)
