@@ -2,7 +2,6 @@
 
 EXCEPTIONS = {
     "weather.flood": {
-        **_ISSUES_ONLY,
         "*/@unit": "fixed, and checked",
         "*/@dubious": "fixed, and checked: the times are always approximate",
         "*/Areas/@codeType": "fixed by the place in the telegram",
@@ -23,10 +22,8 @@ EXCEPTIONS = {
         "*/FloodDepth/@type": "restates the element's name",
         "*/Significancy/@type": "fixed: the risk of flooding",
     },
-    "weather.landslide": {**_ISSUES_ONLY, "Body/Warning/@type": "restates the title"},
-    "weather.tornado": _ISSUES_ONLY,
+    "weather.tornado": {},
     "weather.flash": {
-        **_ISSUES_ONLY,
         "Body/MeteorologicalInfos/@type": "fixed: a flash has observations only",
         "*/Property/Type": "restates which elements follow",
         "Body/Warning/@type": "restates the title",
@@ -50,7 +47,7 @@ EXCEPTIONS = {
         "*/Coordinate/@type": "the digits tell degrees from minutes",
         "*/ProbabilityCircle/@type": "fixed, and checked",
     },
-    "weather.heat": _ISSUES_ONLY,
+    "weather.heat": {},
     "weather.commentary": {
         "*/@unit": "the unit is in the key; a value in any other is reported",
         "*/MeteorologicalInfo/*/SnowDepth/@refID": "a fault of two samples: it refers to nothing",

@@ -2,7 +2,6 @@ _SERIES = "Body/MeteorologicalInfos/TimeSeriesInfo"
 
 
 OUTLOOK = {
-    **EMERGENCY_NOTICE,
     "Body/*Part/*/@description": "restates the number and its unit in words",
     "Body/*/Significancy/Name": "restates the grade's code",
     "Body/MeteorologicalInfos/@type": "fixed",

@@ -46,7 +46,7 @@ def test_every_fixture_is_understood():
     [
         ("warning", exceptions.WARNING),
         ("outlook", exceptions.OUTLOOK),
-        ("emergency_notice", exceptions.EMERGENCY_NOTICE),
+        ("emergency_notice", {}),
     ],
 )
 def test_nothing_is_dropped(name, excused):

@@ -1,7 +1,7 @@
 """Deadlines around aiokafka, some of whose calls never return, and one error for all it raises."""
 
 import asyncio
-from collections.abc import AsyncIterator, Awaitable
+from collections.abc import AsyncIterator, Awaitable, Iterable
 from contextlib import asynccontextmanager, suppress
 
 from aiokafka.errors import KafkaConnectionError, KafkaError, NodeNotReadyError
@@ -33,7 +33,19 @@ async def guarded(settings: KafkaSettings, seconds: float | None = None) -> Asyn
 
 
 async def close_quietly(*steps: Awaitable[object]) -> None:
-    """Run each step of closing a client, giving up on one that hangs or fails."""
+    """Run each step of closing a client, giving up on one that hangs or fails.
+
+    A cancellation takes effect afterwards, since a half-closed client keeps its tasks running.
+    """
+    closing = asyncio.create_task(_in_turn(steps))
+    try:
+        await asyncio.shield(closing)
+    except asyncio.CancelledError:
+        await closing
+        raise
+
+
+async def _in_turn(steps: Iterable[Awaitable[object]]) -> None:
     for step in steps:
         # A task of its own: aiokafka lets the cancellation of its helpers escape from `stop`.
         task = asyncio.ensure_future(step)
