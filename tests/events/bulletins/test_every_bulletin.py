@@ -34,7 +34,7 @@ def test_the_corpus_has_no_problems(event_type):
 
 @pytest.mark.parametrize("event_type", TYPES)
 def test_nothing_is_dropped(event_type):
-    assert_nothing_dropped(corpus_files_of(event_type), EXCEPTIONS.get(event_type, {}))
+    assert_nothing_dropped(corpus_files_of(event_type), EXCEPTIONS[event_type])
 
 
 @pytest.mark.parametrize("name", NAMES)

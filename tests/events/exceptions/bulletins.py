@@ -22,6 +22,7 @@ EXCEPTIONS = {
         "*/FloodDepth/@type": "restates the element's name",
         "*/Significancy/@type": "fixed: the risk of flooding",
     },
+    "weather.landslide": {"Body/Warning/@type": "restates the title"},
     "weather.tornado": {},
     "weather.flash": {
         "Body/MeteorologicalInfos/@type": "fixed: a flash has observations only",
