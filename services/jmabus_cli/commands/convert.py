@@ -1,4 +1,4 @@
-"""`jmabus convert`: telegram files to JSON lines, offline."""
+"""`jmabus convert`: telegram files to JSON lines or bulletins, offline."""
 
 import sys
 from collections.abc import Callable, Iterable, Iterator
@@ -10,6 +10,7 @@ import orjson
 
 import jmabus
 from jmabus.telegram import Member, TelegramError
+from jmabus.text import bulletin
 from jmabus_cli.inputs import Failures, paths_argument, progress_hidden, read_telegrams
 from jmabus_cli.parallel import ordered_map
 
@@ -18,9 +19,12 @@ BATCH_BYTES = 512 * 1024
 BATCH_TELEGRAMS = 200
 BATCHES_BEFORE_MORE_CORES = 4
 
+END_OF_BULLETIN = "=" * 78 + "\n"
+
 FORMS: dict[str, Callable[[bytes], bytes]] = {
     "event": lambda xml: _json_line(jmabus.convert(xml)),
     "document": lambda xml: _json_line(jmabus.parse(xml)),
+    "text": lambda xml: (bulletin(jmabus.convert(xml)) + END_OF_BULLETIN).encode(),
 }
 
 
@@ -32,10 +36,10 @@ FORMS: dict[str, Callable[[bytes], bytes]] = {
     type=click.Choice(list(FORMS)),
     default="event",
     show_default=True,
-    help="The typed event, or the document that mirrors the XML.",
+    help="The typed event, the document that mirrors the XML, or a Japanese bulletin.",
 )
 def command(paths: tuple[str, ...], form: str) -> None:
-    """Convert telegram files to JSON, one line each, offline.
+    """Convert telegram files to JSON, one line each, or to text. Works offline.
 
     A PATH is a file (XML, gzip, zip or a saved DMDATA.JP frame), a directory (searched for
     such files, in name order) or - for standard input.

@@ -1,0 +1,219 @@
+"""Earthquake Early Warnings."""
+
+from typing import Any
+
+from jmabus.events.eew.estimate import Estimate
+from jmabus.events.eew.forecast_shapes import (
+    EewArea,
+    EewBody,
+    IntensityRange,
+    LongPeriodRange,
+    WarnedPlace,
+)
+from jmabus.events.eew.realtime import RealtimeIntensityBody
+from jmabus.events.prose import ProseBody
+from jmabus.text.earthquake import earthquake_lines, earthquake_phrase, intensity
+from jmabus.text.layout import Block, aside, facts, flowed, headed, prose, section
+from jmabus.text.phrases import NOTHING, Phrase, labelled, noted, some_of
+from jmabus.text.renderer import AnyEvent, Blocks, Parts, Renderer
+from jmabus.text.values import amount, clock, name_of, names, word
+
+_WARNING = Phrase("緊急地震速報（警報）", "Earthquake Early Warning")
+_FORECAST = Phrase("緊急地震速報（予報）", "Early earthquake forecast")
+_REALTIME = Phrase("リアルタイム震度", "Real-time intensity readings")
+
+_METHODS = {
+    "hypocenter": "震源と規模からの予測",
+    "plum": "観測された揺れのみからの予測（PLUM法）",
+    "level": "1観測点の強い揺れによる発表（レベル法）",
+}
+_BASES = {
+    "unknown": "不明",
+    "one_station": "1観測点",
+    "two_stations": "2観測点",
+    "three_or_four_stations": "3～4観測点",
+    "five_or_more_stations": "5観測点以上",
+    "hinet_few_stations": "Hi-net（4観測点以下）",
+    "hinet_five_or_more_stations": "Hi-net（5観測点以上）",
+    "epos_outside_network": "EPOS（観測網の外）",
+    "epos_inside_network": "EPOS（観測網の内）",
+    "settled": "確定",
+    "hinet": "Hi-net",
+    "p_waves": "P波",
+    "mixed": "P波と全相の混在",
+    "all_waves": "全相",
+    "epos": "EPOS",
+    "assumed": "推定なし",
+}
+_TRENDS = {"raised": "前報より引き上げ", "lowered": "前報より引き下げ"}
+_REASONS = {
+    "magnitude": "規模の変化",
+    "epicenter": "震央の変化",
+    "magnitude_and_epicenter": "規模と震央の変化",
+    "depth": "深さの変化",
+    "plum": "観測された揺れ",
+}
+
+
+def _body(_event: AnyEvent, data: EewBody) -> Blocks:
+    warned = data["warned_regions"] + data["warned_prefectures"] + data["warned_areas"]
+    is_extended = not all(place["is_new"] for place in warned) and any(
+        place["is_new"] for place in warned
+    )
+
+    def marked(places: list[WarnedPlace]) -> list[str]:
+        return [("#" if is_extended and each["is_new"] else "") + name_of(each) for each in places]
+
+    yield section(
+        "警報の対象",
+        flowed(marked(data["warned_regions"]), "地方"),
+        flowed(marked(data["warned_prefectures"]), "府県"),
+        flowed(marked(data["warned_areas"]), "地域"),
+        ["# 今回の発表で加わった地域"] if is_extended else [],
+    )
+    yield section("予想される最大の揺れ", _strongest(data))
+    yield section(
+        "地域ごとの予想",
+        headed(
+            ("地域", "区分", "震度", "長周期地震動階級", "主要動の到達"),
+            map(_area_row, data["areas"]),
+        ),
+    )
+    yield from _estimate(data)
+
+
+def _strongest(data: EewBody) -> Block:
+    change = data["change"]
+    lines = facts(
+        (
+            "震度",
+            _range(data["max_intensity_range"]).ja or "予想なし（弱いという意味ではありません）",
+        ),
+        ("長周期地震動階級", _range(data["max_long_period_range"]).ja),
+    )
+    if change is not None:
+        for scale, trend, reason in (
+            ("震度", change["intensity"], change["reason"]),
+            ("階級", change["long_period"], change["long_period_reason"] or change["reason"]),
+        ):
+            if trend in _TRENDS:
+                lines.append(f"{scale}は{word(_TRENDS, trend)}{aside(word(_REASONS, reason))}")
+    return lines
+
+
+def _area_row(area: EewArea) -> tuple[str, ...]:
+    if area["arrived"]:
+        arrival = "既に到達と推測"
+    elif area["plum"]:
+        arrival = "時刻の予想なし" + aside(
+            "PLUM法", clock(area["predicted_at"], "に予測", seconds=True)
+        )
+    else:
+        arrival = clock(area["arrival_at"], "頃", seconds=True)
+    return (
+        name_of(area),
+        "警報" if area["is_warning"] else "予報",
+        _range(area["intensity_range"]).ja or "不明",
+        _range(area["long_period_range"]).ja,
+        arrival,
+    )
+
+
+def _estimate(data: Estimate) -> Blocks:
+    if data["earthquake"]:
+        yield section("地震", earthquake_lines(data["earthquake"], seconds=True))
+    basis = [("手法", word(_METHODS, data["method"]))]
+    if accuracy := data["accuracy"]:
+        count = accuracy["magnitude_station_count"]
+        stations = amount(count, "観測点以上" if count == 5 else "観測点")
+        basis += [
+            ("震央", word(_BASES, accuracy["epicenter"])),
+            ("深さ", word(_BASES, accuracy["depth"])),
+            ("震源の決定", word(_BASES, accuracy["hypocenter"])),
+            ("規模", (word(_BASES, accuracy["magnitude"]) or "") + aside(stations)),
+        ]
+    yield section("推定の根拠", facts(*basis))
+    yield prose(data["next_advisory"])
+
+
+def _range(bounds: IntensityRange | LongPeriodRange | None) -> Phrase:
+    if bounds is None:
+        return NOTHING
+    low, high = ("" if end is None else str(end) for end in (bounds["lower"], bounds["upper"]))
+    if low and (bounds["or_more"] or not high):
+        return Phrase(f"{intensity(low)}程度以上", f"{low} or more")
+    if not low:
+        return Phrase(f"{intensity(high)}程度以下", f"up to {high}") if high else NOTHING
+    if low == high:
+        return Phrase(f"{intensity(low)}程度", low)
+    return Phrase(f"{intensity(low)}から{intensity(high)}程度", f"{low} to {high}")
+
+
+def _summary(event: AnyEvent, data: EewBody) -> Parts:
+    warned = names(data["warned_prefectures"]) or [
+        area["eew_prefecture"]["name"] or name_of(area)
+        for area in data["areas"]
+        if area["is_warning"]
+    ]
+    if data["is_warning"]:
+        where = some_of(warned, limit=4)
+        alarm = Phrase(
+            f"強い揺れに警戒 {where.ja}",
+            "strong shaking expected" + (where.en and f" in {where.en}"),
+        )
+        name = Phrase("緊急地震速報（予報・警報発表中）", "Earthquake Early Warning in effect")
+        yield labelled(_WARNING if event["type"] == "eew.warning" else name, alarm)
+        yield _expected(data)
+    else:
+        yield labelled(_FORECAST, _expected(data))
+    long_period = data["max_long_period_range"]
+    if long_period and (long_period["upper"] or long_period["lower"] or 0) >= 3:
+        classes = _range(long_period)
+        yield Phrase(f"長周期地震動階級{classes.ja}", f"long-period class {classes.en}")
+    yield earthquake_phrase(data["earthquake"])
+    accuracy = data["accuracy"]
+    if accuracy and accuracy["epicenter"] == "one_station" and not data["is_warning"]:
+        yield Phrase("1観測点のみの推定", "from one station only")
+    if event["serial"] is not None:
+        report = Phrase(f"第{event['serial']}報", f"report {event['serial']}")
+        yield noted(report, Phrase("最終", "final") if data["is_final"] else None)
+
+
+def _expected(data: EewBody) -> Phrase:
+    strongest = _range(data["max_intensity_range"])
+    if strongest == NOTHING:
+        return Phrase("予想震度不明", "expected intensity unknown")
+    return Phrase(f"予想最大震度{strongest.ja}", f"expected max intensity {strongest.en}")
+
+
+def _realtime_body(_event: AnyEvent, data: RealtimeIntensityBody) -> Blocks:
+    areas = {area["code"]: name_of(area) for area in data["areas"]}
+    rows = (
+        (
+            areas.get(station["area_code"]),
+            name_of(station),
+            intensity(station["intensity"]),
+            amount(station["instrumental_intensity"]),
+        )
+        for station in data["stations"]
+    )
+    yield section("工学的基盤での揺れ", headed(("地域", "観測点", "震度", "計測値"), rows))
+    yield from _estimate(data)
+
+
+def _realtime_summary(_event: AnyEvent, data: RealtimeIntensityBody) -> Parts:
+    strongest_first = sorted(data["stations"], key=lambda each: -(each["intensity_rank"] or 0))
+    name = noted(_REALTIME, Phrase("警報ではありません", "not a warning"))
+    yield labelled(name, some_of(names(strongest_first)))
+    yield earthquake_phrase(data["earthquake"])
+
+
+RENDERERS: dict[str, Renderer[Any]] = {
+    "eew.warning": Renderer(_WARNING, _body, _summary),
+    "eew.forecast": Renderer(_FORECAST, _body, _summary),
+    "eew.realtime_intensity": Renderer(_REALTIME, _realtime_body, _realtime_summary),
+    "eew.test": Renderer[ProseBody](
+        Phrase("緊急地震速報配信テスト", "Delivery test of the Earthquake Early Warning"),
+        lambda _event, data: [prose(data["statement"])],
+    ),
+}

@@ -1,0 +1,110 @@
+"""What JMA expects in one area: how long, how grave, and the figures."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from jmabus.events.weather.forecast import Forecast, Risk
+from jmabus.events.weather.quantity_shapes import Quantity, Scope
+from jmabus.text.layout import Block, Row, aside, grouped, joined, table
+from jmabus.text.values import DIRECTIONS, amount, span, word
+from jmabus.text.weather.words import HAZARDS, LEVELS
+
+_MEASURES = {
+    "wave_height": "波高",
+    "wave_runup": "うちあげ高水位",
+    "tide_level": "潮位",
+    "minimum_humidity": "最小湿度",
+    "effective_humidity": "実効湿度",
+}
+_STAGES = {"threshold": "基準到達時", "peak": "ピーク"}
+
+
+class _Step(NamedTuple):
+    label: str
+    value: str
+    start_at: str | None
+    end_at: str | None
+
+
+def forecast_lines(forecast: Forecast | None) -> Block:
+    return table(_rows(forecast)) if forecast else []
+
+
+def _rows(forecast: Forecast) -> Iterator[Row]:
+    for period in forecast["periods"]:
+        when = period["description"] or span(period["start_at"], period["end_at"])
+        beyond = aside("以後も続く") if period["continues"] else ""
+        yield _label(f"{_hazard(period)}の期間", period), _grade(period), when + beyond
+    for peak in forecast["peaks"]:
+        when = peak["description"] or span(peak["start_at"], peak["end_at"])
+        hazard = word(HAZARDS, peak["hazard"])
+        yield _label(f"{hazard.ja if hazard else '現象'}のピーク", peak), None, when
+    steps = [_step(f"{_hazard(risk)}の危険度", _grade(risk), risk) for risk in forecast["risks"]]
+    steps += [_step(*_quantity(quantity), quantity) for quantity in forecast["quantities"]]
+    for label, series in grouped(steps, lambda step: step.label).items():
+        for index, step in enumerate(_merged(series)):
+            yield None if index else label, step.value or "値なし", span(step.start_at, step.end_at)
+    for notes in forecast["notes"]:
+        if text := joined(*notes["attentions"], *notes["additions"], by="、"):
+            yield "付加事項" + aside(notes["sub_area"]), text
+
+
+def _merged(steps: list[_Step]) -> list[_Step]:
+    """Steps that follow one another with the same value, as one."""
+    runs: list[_Step] = []
+    for step in steps:
+        if runs and step.value == runs[-1].value and step.start_at == runs[-1].end_at:
+            runs[-1] = runs[-1]._replace(end_at=step.end_at)
+        else:
+            runs.append(step)
+    return runs
+
+
+def _label(name: str, scope: Scope) -> str:
+    return name + aside(scope["sub_area"])
+
+
+def _step(name: str, value: str, scope: Scope) -> _Step:
+    return _Step(_label(name, scope), value, scope["start_at"], scope["end_at"])
+
+
+def _hazard(risk: Risk) -> str:
+    return HAZARDS[risk["hazard"]].ja if risk["hazard"] else "現象"
+
+
+def _grade(risk: Risk) -> str:
+    level = risk["level"]
+    if level is None:
+        return ""
+    if level == "none" or level == "unknown":
+        return "注意報級未満" if level == "none" else "不明"
+    return f"{LEVELS[level].ja}級" + aside(amount(risk["alert_level"], "相当", "レベル"))
+
+
+def _quantity(quantity: Quantity) -> tuple[str, str]:
+    """The name of a figure, and its value."""
+    if quantity["measure"] == "wind_direction":
+        remarks = aside("のち" * quantity["becoming"], "雪を伴う" * quantity["with_snow"])
+        return "風向", DIRECTIONS.get(quantity["direction"], "") + remarks
+    if quantity["measure"] == "wind_speed":
+        return "最大風速", amount(quantity["speed_mps"], "m/s") + aside(
+            "雪を伴う" * quantity["with_snow"]
+        )
+    if quantity["measure"] == "rainfall":
+        return amount(quantity["window_h"], "時間") + "最大雨量", amount(
+            quantity["rainfall_mm"], "mm"
+        )
+    if quantity["measure"] == "snowfall":
+        return amount(quantity["window_h"], "時間") + "最大降雪量", amount(
+            quantity["snowfall_cm"], "cm"
+        )
+    if quantity["measure"] == "visibility":
+        unit = "m以下" if quantity["visibility_qualifier"] else "m"
+        return "視程", amount(quantity["visibility_m"], unit)
+    if quantity["measure"] == "minimum_temperature":
+        return "最低気温", amount(quantity["temperature_c"], "度")
+    name = _MEASURES[quantity["measure"]]
+    if quantity["measure"] == "minimum_humidity" or quantity["measure"] == "effective_humidity":
+        return name, amount(quantity["humidity_percent"], "%")
+    remarks = aside(word(_STAGES, quantity["stage"]), quantity["remark"])
+    return name, amount(quantity["height_m"], "m") + remarks
