@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Literal, get_args
 
 from jmabus.bus.headers import Arrival
-from jmabus.bus.heartbeats import Heartbeat, HeartbeatLane, origin_of
+from jmabus.bus.heartbeats import Heartbeat, HeartbeatLane, is_fresh, origin_of
 from jmabus.bus.topics import CATEGORIES
 from jmabus.events.envelope import Status
 from jmabus.events.order import is_future_dated
@@ -58,11 +58,20 @@ class PublicationMeter:
 
 
 class HeartbeatMeter:
+    """Age and freshness are worked out at each scrape, so a stuck loop cannot freeze them."""
+
     def __init__(self, lane: HeartbeatLane) -> None:
         self._origin = time.time()
+        self._last: Heartbeat | None = None
         self._ok = metrics.HEARTBEAT_OK.labels(lane)
+        self._sources = metrics.HEARTBEAT_SOURCES.labels(lane)
         metrics.HEARTBEAT_AGE.labels(lane).set_function(lambda: time.time() - self._origin)
+        metrics.HEARTBEAT_FRESH.labels(lane).set_function(self._is_fresh)
 
     def published(self, beat: Heartbeat) -> None:
-        self._origin = origin_of(beat)
+        self._origin, self._last = origin_of(beat), beat
         self._ok.set(beat["ok"])
+        self._sources.set(len(beat["sources"]))
+
+    def _is_fresh(self) -> bool:
+        return self._last is not None and is_fresh(self._last, time.time())

@@ -57,8 +57,20 @@ HEARTBEAT_AGE = Gauge(
     "Time since the last heartbeat that this process published set out, or since it started.",
     ["lane"],
 )
+HEARTBEAT_FRESH = Gauge(
+    "jmabus_heartbeat_fresh",
+    "1 while this process's last heartbeat is at most three intervals old; 0 before its first.",
+    ["lane"],
+)
 HEARTBEAT_OK = Gauge(
-    "jmabus_heartbeat_ok", "1 if that heartbeat said that a working source covers it.", ["lane"]
+    "jmabus_heartbeat_ok",
+    "1 if this process's last heartbeat said that a working source covers the lane.",
+    ["lane"],
+)
+HEARTBEAT_SOURCES = Gauge(
+    "jmabus_heartbeat_sources",
+    "Sources configured for the lane, working or not, in this process's last heartbeat.",
+    ["lane"],
 )
 EEW_QUEUE = Gauge("jmabus_eew_queue_events", "EEW events waiting for Kafka.", ["lane"])
 EEW_DROPPED = Counter(
