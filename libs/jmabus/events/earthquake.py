@@ -5,6 +5,7 @@ from typing import Literal
 
 from typing_extensions import TypedDict
 
+from jmabus.events.compass import BEARINGS_DEG
 from jmabus.events.coordinates import Datum, Point, datum, point
 from jmabus.events.places import Place
 from jmabus.events.reading import Node, child, children, expect, text
@@ -15,8 +16,6 @@ MagnitudeQualifier = Literal["unknown", "over_8", "assumed"]
 LandOrSea = Literal["land", "sea"]
 
 _LAND_OR_SEA: dict[str, LandOrSea] = {"内陸": "land", "海域": "sea"}
-_COMPASS = "北 北北東 北東 東北東 東 東南東 南東 南南東 南 南南西 南西 西南西 西 西北西 北西 北北西"
-_BEARINGS = {name: index * 22.5 for index, name in enumerate(_COMPASS.split())}
 _DEPTH_BOUND = re.compile(r"(\d{1,4}) *km *以上")
 _IN_MINUTES = "震源位置（度分）"
 
@@ -165,6 +164,6 @@ def _landmark(area: Node) -> Landmark | None:
     return {
         "code": _code(area, "MarkCode", "震央補助"),
         "description": text(area, "NameFromMark"),
-        "bearing_deg": term(area, "Direction", _BEARINGS),
+        "bearing_deg": term(area, "Direction", BEARINGS_DEG),
         "distance_km": distance_km if expect(distance, "@unit", "km") else None,
     }

@@ -5,7 +5,7 @@ from datetime import date, datetime, timedelta, timezone
 from functools import lru_cache
 from typing import Any, TypeVar
 
-from jmabus.events.bulletins.compass import COMPASS
+from jmabus.events.compass import COMPASS
 from jmabus.events.places import Place
 from jmabus.text.layout import joined
 from jmabus.text.phrases import NOTHING, Phrase

@@ -4,27 +4,14 @@ from typing import Literal
 
 from typing_extensions import TypedDict
 
+from jmabus.events.compass import OCTANTS, Octant
 from jmabus.events.reading import Node, child, children, discard, expect, optional, text
 from jmabus.events.values import Timestamp, number, term, time
 
 TimeUnit = Literal["year", "month", "day", "hour", "minute", "second"]
 PlumeQualifier = Literal["at_least", "no_plume", "unknown"]
 HeightReference = Literal["crater", "sea_surface"]
-Drift = Literal[
-    "north",
-    "northeast",
-    "east",
-    "southeast",
-    "south",
-    "southwest",
-    "west",
-    "northwest",
-    "vertical",
-    "near_crater",
-    "variable",
-    "no_plume",
-    "unknown",
-]
+Drift = Literal[Octant, "vertical", "near_crater", "variable", "no_plume", "unknown"]
 
 _TIME_UNITS: dict[str, TimeUnit] = {
     "yyyy": "year",
@@ -47,14 +34,7 @@ _REFERENCES: dict[str, HeightReference] = {
 }
 _NO_DRIFT: dict[str, Drift] = {"噴煙なし": "no_plume", "不明": "unknown", "流向不明": "unknown"}
 _DRIFTS: dict[str, Drift] = {
-    "北": "north",
-    "北東": "northeast",
-    "東": "east",
-    "南東": "southeast",
-    "南": "south",
-    "南西": "southwest",
-    "西": "west",
-    "北西": "northwest",
+    **OCTANTS,
     "直上": "vertical",
     "火口近傍": "near_crater",
     "方向不定": "variable",
