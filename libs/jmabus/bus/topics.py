@@ -72,6 +72,11 @@ class Topics:
         names = (name for lane in lanes or LANES for name in _EVENT_TOPICS[lane])
         return [self.named(name) for name in dict.fromkeys(names)]
 
+    def stage_inputs(self) -> list[str]:
+        """The inner topics that telegrams pass through."""
+        staged = (name(lane) for name in (self.parsed, self.normalised) for lane in STAGED_LANES)
+        return [*map(self.raw, LANES), *staged]
+
     def for_event(self, event: Event) -> str:
         if event["status"] != "actual":
             return self.named("drill")
@@ -92,6 +97,8 @@ def topic_specs(settings: TopicSettings) -> list[TopicSpec]:
             config |= {"cleanup.policy": "compact", "segment.ms": str(_DAY_MS // 4)}
         else:
             config |= {"cleanup.policy": "delete", "retention.ms": str(int(days * _DAY_MS))}
+        if settings.topic_replication >= 3:  # or `acks=all` may mean a single copy
+            config["min.insync.replicas"] = "2"
         partitions = partitions or settings.topic_partitions
         return TopicSpec(name, partitions, settings.topic_replication, config)
 

@@ -39,7 +39,9 @@ def configure_logs(service: str, level: str) -> None:
     handler.setFormatter(JsonFormatter(service))
     logging.basicConfig(level=level.upper(), handlers=[handler], force=True)
     logging.captureWarnings(True)
-    if level != "debug":
+    if level == "debug":
+        logging.getLogger("aiokafka").setLevel(logging.INFO)  # its debug log prints whole records
+    else:
         quiet_kafka_client()
 
 

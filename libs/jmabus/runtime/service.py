@@ -11,6 +11,7 @@ from typing import Any, NoReturn
 from aiohttp import web
 
 from jmabus._version import __version__
+from jmabus.bus.audit import audit_topics
 from jmabus.bus.interface import Bus, BusError
 from jmabus.bus.settings import TopicSettings
 from jmabus.bus.topics import Topics
@@ -146,9 +147,17 @@ async def _listening(context: Context) -> AsyncIterator[None]:
 
 
 async def _watch_kafka(context: Context) -> NoReturn:
+    audited = False
+
     async def check() -> None:
+        nonlocal audited
         try:
             await context.bus.partitions([context.topics.heartbeat])
+            if not audited:
+                # The service runs on all the same: stopping would lose more than the fault can.
+                for fault in await audit_topics(context.bus, context.topic_settings):
+                    log.error("%s", fault)
+                audited = True
         except BusError:
             metrics.KAFKA_UP.set(0)
             raise

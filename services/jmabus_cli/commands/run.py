@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import os
 import signal
 import sys
 
@@ -11,8 +12,11 @@ from jmabus.bus.interface import Bus
 from jmabus.bus.topics import Topics
 from jmabus.runtime.logs import configure_logs
 from jmabus.runtime.service import Context, serve, until_signalled
+from jmabus_cli.known_settings import suggestion_for, unknown_variables
 from jmabus_cli.services import SERVICES, load_service
 from jmabus_cli.session import on_kafka
+
+log = logging.getLogger(__name__)
 
 
 @click.command("run")
@@ -28,10 +32,12 @@ def command(service: str, until_stdin_closes: bool) -> None:
     async def run(bus: Bus, _topics: Topics) -> None:
         context = Context.load(service, bus)
         configure_logs(service, context.settings.log_level)
+        for name in unknown_variables(os.environ):
+            log.warning("%s is not a setting of jmabus%s", name, suggestion_for(name))
         if until_stdin_closes:
             _end_with_parent()
         await until_signalled(serve(load_service(service), context))
-        logging.getLogger(__name__).info("stopped")
+        log.info("stopped")
 
     on_kafka(run)
 

@@ -8,10 +8,11 @@ from typing import Any, NamedTuple
 from aiokafka import AIOKafkaConsumer, TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
-from aiokafka.errors import TopicAlreadyExistsError, for_code
+from aiokafka.errors import KafkaConnectionError, TopicAlreadyExistsError, for_code
 
 from jmabus.bus.interface import BusError, Offsets, Partition, TopicSpec
 from jmabus.bus.kafka.failures import close_quietly, guarded
+from jmabus.bus.kafka.refusals import raise_if_refused
 from jmabus.bus.settings import KafkaSettings
 
 CREATE_DEADLINE_S = 60
@@ -31,7 +32,9 @@ class KafkaAdmin:
     async def partitions(self, topics: Collection[str]) -> list[Partition]:
         found = await self._metadata(topics)
         if missing := [topic for topic in topics if topic not in found]:
-            raise BusError(f"topic {missing[0]} does not exist: run `jmabus topics create`")
+            secured = self.settings.kafka_security_protocol != "PLAINTEXT"
+            cause = "does not exist, or is hidden by an ACL" if secured else "does not exist"
+            raise BusError(f"topic {missing[0]} {cause}: run `jmabus topics create`")
         return [Partition(name, number) for name in found for number in range(len(found[name]))]
 
     async def start_offsets(self, topics: Collection[str]) -> Offsets:
@@ -125,8 +128,10 @@ class KafkaAdmin:
         try:
             await clients.admin.start()
             await clients.offsets.start()
-        except BaseException:
+        except BaseException as error:
             await close_quietly(clients.admin.close(), clients.offsets.stop())
+            if isinstance(error, KafkaConnectionError):
+                await raise_if_refused(self.settings)
             raise
         return clients
 

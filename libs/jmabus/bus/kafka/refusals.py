@@ -1,0 +1,47 @@
+"""Why a broker that is there will not talk to us. aiokafka reports every cause as "unreachable"."""
+
+import ssl
+
+from aiokafka.conn import collect_hosts, create_conn
+from aiokafka.errors import (
+    IllegalSaslStateError,
+    KafkaError,
+    SaslAuthenticationFailed,
+    UnsupportedSaslMechanismError,
+)
+from aiokafka.protocol.metadata import MetadataRequest
+
+from jmabus.bus.interface import BusError
+from jmabus.bus.settings import KafkaSettings
+
+
+async def raise_if_refused(settings: KafkaSettings) -> None:
+    """Connect once more, by ourselves, and name the setting that is at fault."""
+    arguments = settings.client_arguments()
+    for host, port, _ in collect_hosts(arguments.pop("bootstrap_servers"), randomize=False):
+        try:
+            connection = await create_conn(host, port, **arguments)
+            try:
+                await connection.send(MetadataRequest([]))
+            finally:
+                connection.close()
+        except (KafkaError, OSError) as error:
+            if cause := _cause(error, settings):
+                raise BusError(f"Kafka at {host}:{port} {cause}") from None
+
+
+def _cause(error: Exception, settings: KafkaSettings) -> str | None:
+    protocol = f"JMABUS_KAFKA_SECURITY_PROTOCOL ({settings.kafka_security_protocol})"
+    if isinstance(error, SaslAuthenticationFailed):
+        return "refused the user name or password: check JMABUS_KAFKA_SASL_USERNAME and _PASSWORD"
+    if isinstance(error, UnsupportedSaslMechanismError):
+        return f"does not offer {settings.kafka_sasl_mechanism}: check JMABUS_KAFKA_SASL_MECHANISM"
+    if isinstance(error, IllegalSaslStateError):
+        return f"expects no password: check {protocol}"
+    if isinstance(error, ssl.SSLCertVerificationError):
+        why = error.verify_message.rstrip(".")
+        return f"has a certificate that we do not trust ({why}): check JMABUS_KAFKA_TLS_CA"
+    if isinstance(error, KafkaError | ssl.SSLError | ConnectionResetError):
+        certificate = " and JMABUS_KAFKA_TLS_CERT" if settings.uses_tls else ""
+        return f"hung up: unless it is restarting, check {protocol}{certificate}"
+    return None
