@@ -3,6 +3,9 @@
 `convert` and `parse` work offline. `jmabus.client` subscribes to a running pipeline.
 """
 
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
 from jmabus._version import __version__
 from jmabus.events.normalise import normalise as _normalise
 from jmabus.events.registry import Event
@@ -14,3 +17,14 @@ __all__ = ["Document", "Event", "TelegramError", "__version__", "convert", "pars
 def convert(xml: bytes) -> Event:
     """Turn one telegram into its event. Raises `TelegramError` if it is no telegram."""
     return _normalise(parse(xml))
+
+
+if TYPE_CHECKING:
+    from jmabus import client as client
+else:
+
+    def __getattr__(name):
+        # On first use, so that converting a file never loads Kafka code.
+        if name == "client":
+            return _import_module("jmabus.client")
+        raise AttributeError(f"module 'jmabus' has no attribute {name!r}")

@@ -1,1 +1,31 @@
-"""Subscribe to events and state."""
+"""Subscribe to events and state.
+
+    async with subscribe("eew", areas=["seismic:390"], min_intensity="5-") as events:
+        async for event in events:
+            ...
+
+A script writes the same with `with` and `for`. Only the names below are public.
+"""
+
+from jmabus.bus.interface import BusError
+from jmabus.client.connection import Connection
+from jmabus.client.filter import FilterError
+from jmabus.client.freshness import Status
+from jmabus.client.subscription import Subscription, subscribe
+from jmabus.client.view import StateView, watch_state
+from jmabus.environment import SettingsError
+from jmabus.state import StateChange, StateValue
+
+__all__ = [
+    "BusError",
+    "Connection",
+    "FilterError",
+    "SettingsError",
+    "StateChange",
+    "StateValue",
+    "StateView",
+    "Status",
+    "Subscription",
+    "subscribe",
+    "watch_state",
+]

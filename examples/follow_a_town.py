@@ -1,0 +1,22 @@
+"""Follow the weather warnings of one municipality, in a plain script with no async."""
+
+from jmabus.client import watch_state
+
+KEY = "weather/1720400"  # Wajima, from `jmabus places 輪島`
+
+
+def say(line):
+    print(line, flush=True)
+
+
+# With a group, a restart goes on from the last change that was handled.
+with watch_state(KEY, group="follow-a-town", on_status=say) as state:
+    town = state.in_force.get(KEY)
+    names = [warning["name"] for warning in town["warnings"]] if town else []
+    say(f"In force: {', '.join(names) or 'nothing'}")
+
+    for change in state:
+        if change["key"] != KEY:
+            say(f"A telegram could not be read, and may concern us: {change['key']}")
+        elif change["change"] != "updated":
+            say(f"{change['hazard']} {change['change']}: {change['level'] or 'nothing'} in force")

@@ -1,0 +1,37 @@
+"""Stop a production line when intensity 5- or more is on its way; stand down if it was false."""
+
+import asyncio
+
+from jmabus.client import subscribe
+
+AREA = "390"  # Noto, from `jmabus places 能登`
+RANK_5_LOWER = 5
+
+
+def threatens_us(event):
+    # The filter lets through the rest of a series, and whatever it cannot judge: look first.
+    areas = event["data"]["areas"] if event["data"] else []
+    return any(a["code"] == AREA and (a["intensity_rank"] or 0) >= RANK_5_LOWER for a in areas)
+
+
+async def main():
+    stopped_by = {}  # the series that we acted on, and when each expires
+    async with subscribe(
+        types=["eew.warning", "eew.forecast"],
+        areas=[f"seismic:{AREA}"],
+        min_intensity="5-",
+        on_status=lambda status: print(f"Early warnings: {status}", flush=True),
+    ) as events:
+        async for event in events:
+            series = event["series"]
+            if event["action"] == "cancel":
+                was_ours = stopped_by.pop(series, None)
+                if was_ours and all(until < event["sent_at"] for until in stopped_by.values()):
+                    print("STAND DOWN: the warning was cancelled", flush=True)
+            elif threatens_us(event):
+                if series not in stopped_by:
+                    print("STOP THE LINE", flush=True)
+                stopped_by[series] = event["expires_at"]
+
+
+asyncio.run(main())

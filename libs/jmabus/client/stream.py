@@ -1,0 +1,263 @@
+"""What a subscription and a state view share: their life, their status and both ways to iterate."""
+
+import asyncio
+import re
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Coroutine
+from concurrent.futures import Future
+from contextlib import AsyncExitStack
+from datetime import datetime
+from typing import Any, Generic, NoReturn, Self, TypeVar
+
+from jmabus.bus.heartbeats import offsets_of, read_heartbeat
+from jmabus.bus.interface import Bus, Record
+from jmabus.client.blocking import LoopThread
+from jmabus.client.connection import Connection
+from jmabus.client.feed import Feed, GroupFeed, History, Start, log
+from jmabus.client.freshness import Freshness, Status
+
+T = TypeVar("T")
+
+STATUS_CHECK_S = 0.1
+SETTLING_S = 5
+"""How long a new stream may take to catch up before it says that it is not up to date."""
+RECENT_HEARTBEATS = 50
+"""Read at the start, so that the first status need not wait for the next beat."""
+
+
+class Stream(ABC, Generic[T]):
+    """Use it once: in `async with` and `async for`, or in `with` and `for`."""
+
+    def __init__(
+        self,
+        lanes: Collection[str],
+        start: Start,
+        group: str | None,
+        on_status: Callable[[Status], object] | None,
+        connection: Connection | None,
+    ) -> None:
+        _check_start(start, group)
+        self._lanes = lanes
+        self._start = start
+        self._group = group
+        self._on_status = on_status or _log_status
+        self._connection = connection or Connection()
+        self._topics = self._connection._topics
+        self._freshness = Freshness()
+        self._status = self._freshness.status(lanes, {}, time.time())
+        self._feeds: list[Feed] = []
+        """Those that the caller reads, the most urgent first."""
+        self._in_hand: tuple[Feed, Record] | None = None
+        self._wake = asyncio.Event()
+        self._failure: BaseException | None = None
+        self._tasks: list[asyncio.Task[NoReturn]] = []
+        self._resources = AsyncExitStack()
+        self._used = self._is_open = False
+        self._thread: LoopThread | None = None
+        self._receiving: Future[T | None] | None = None
+
+    @property
+    def status(self) -> Status:
+        """Whether silence can be trusted at this moment."""
+        return self._status
+
+    async def receive(self, timeout: float | None = None) -> T | None:
+        """The next item, or None after `timeout` seconds. The one before now counts as handled."""
+        self._finish_item()
+        deadline = None if timeout is None else asyncio.get_running_loop().time() + timeout
+        while True:
+            await asyncio.sleep(0)  # lets a more urgent record arrive
+            if self._failure is not None:
+                raise self._failure
+            if not self._is_open:
+                raise RuntimeError("read it inside `async with` or `with`")
+            feed = next((feed for feed in self._feeds if feed.waiting), None)
+            if feed is None:
+                self._wake.clear()
+                try:
+                    async with asyncio.timeout_at(deadline):
+                        await self._wake.wait()
+                except TimeoutError:
+                    return None
+            elif (item := self._take(feed)) is not None:
+                return item
+
+    def poll(self, timeout: float | None = None) -> T | None:
+        """The blocking form of `receive`."""
+        if self._thread is None:
+            raise RuntimeError("block on it inside `with`; inside `async with`, use `receive`")
+        # Kept across a KeyboardInterrupt, which must not lose what it brings.
+        self._receiving = self._receiving or self._thread.submit(self.receive(timeout))
+        item = self._receiving.result()
+        self._receiving = None
+        return item
+
+    def __aiter__(self) -> Self:
+        return self
+
+    async def __anext__(self) -> T:
+        while (item := await self.receive()) is None:
+            pass
+        return item
+
+    def __iter__(self) -> Self:
+        return self
+
+    def __next__(self) -> T:
+        while (item := self.poll()) is None:
+            pass
+        return item
+
+    async def __aenter__(self) -> Self:
+        if self._used:
+            raise RuntimeError("it can be opened only once: make another")
+        self._used = True
+        try:
+            bus = await self._resources.enter_async_context(self._connection._open())
+            await self._open(bus)
+            await self._listen_for_heartbeats(bus)
+            await self._until_ready()
+        except BaseException:
+            await self._close()
+            raise
+        self._spawn(self._watch_status())
+        self._is_open = True
+        return self
+
+    async def __aexit__(self, error_type: object, *_: object) -> None:
+        if error_type is None:
+            self._finish_item()
+        await self._close()
+
+    def __enter__(self) -> Self:
+        thread = LoopThread()
+        try:
+            thread.submit(self.__aenter__()).result()
+        except BaseException:
+            thread.stop()
+            raise
+        self._thread = thread
+        return self
+
+    def __exit__(self, error_type: object, *_: object) -> None:
+        assert self._thread is not None
+        thread, self._thread = self._thread, None
+        if self._receiving is not None:
+            self._receiving.cancel()
+            error_type = InterruptedError  # the caller never saw what that call may have taken
+        try:
+            thread.submit(self.__aexit__(error_type)).result()
+        finally:
+            thread.stop()
+
+    @abstractmethod
+    async def _open(self, bus: Bus) -> None:
+        """Add the feeds."""
+
+    @abstractmethod
+    def _read(self, record: Record) -> T | None:
+        """The record's item, or None if it is not for the caller."""
+
+    def _judged_feeds(self) -> list[Feed]:
+        """Those that must have been read for it to be up to date."""
+        return self._feeds
+
+    async def _add_feed(self, bus: Bus, name: str, history: History) -> None:
+        topic = self._topics.named(name)
+        if self._group is None:
+            feed = Feed(bus, topic, self._wake.set, history)
+        else:
+            # A Kafka group per topic: a rebalance of the weather must not pause early warnings.
+            group = self._topics.group("client", self._group, name)
+            feed = GroupFeed(bus, topic, self._wake.set, history, group)
+        await feed.seek(self._start)
+        self._feeds.append(feed)
+        self._spawn(feed.run())
+
+    def _take(self, feed: Feed) -> T | None:
+        record = feed.take()
+        item = self._read(record)
+        if item is None:
+            feed.handled(record)
+        else:
+            self._in_hand = feed, record
+        return item
+
+    def _finish_item(self) -> None:
+        if self._in_hand is not None:
+            (feed, record), self._in_hand = self._in_hand, None
+            feed.handled(record)
+
+    async def _listen_for_heartbeats(self, bus: Bus) -> None:
+        def hear() -> None:
+            while heartbeats.waiting:
+                if beat := read_heartbeat(heartbeats.take()):
+                    self._freshness.hear(beat, time.time())
+                    for feed in self._judged_feeds():
+                        feed.expect(offsets_of(beat))
+
+        heartbeats = Feed(bus, self._topics.heartbeat, hear)
+        await heartbeats.seek("now")
+        for partition, end in heartbeats.positions.items():
+            heartbeats.positions[partition] = max(0, end - RECENT_HEARTBEATS)
+        self._spawn(heartbeats.run())
+
+    async def _until_ready(self) -> None:
+        for feed in self._feeds:
+            ready = asyncio.create_task(feed.ready.wait())
+            try:
+                await asyncio.wait([ready, *self._tasks], return_when=asyncio.FIRST_COMPLETED)
+            finally:
+                ready.cancel()
+            if self._failure is not None:
+                raise self._failure
+
+    async def _watch_status(self) -> NoReturn:
+        settled_at, told = time.monotonic() + SETTLING_S, None
+        while True:
+            positions = {p: at for feed in self._judged_feeds() for p, at in feed.positions.items()}
+            self._status = self._freshness.status(self._lanes, positions, time.time())
+            is_settled = told is not None or self._status or time.monotonic() > settled_at
+            if is_settled and self._status != told:
+                told = self._status
+                self._on_status(told)
+            await asyncio.sleep(STATUS_CHECK_S)
+
+    def _spawn(self, work: Coroutine[Any, Any, NoReturn]) -> None:
+        def report(task: "asyncio.Task[NoReturn]") -> None:
+            if not task.cancelled():
+                self._failure = self._failure or task.exception()
+                self._go_silent()
+
+        self._tasks.append(asyncio.create_task(work))
+        self._tasks[-1].add_done_callback(report)
+
+    def _go_silent(self) -> None:
+        self._freshness = Freshness()
+        self._status = self._freshness.status(self._lanes, {}, time.time())
+        self._wake.set()
+
+    async def _close(self) -> None:
+        self._is_open = False
+        for task in self._tasks:
+            task.cancel()
+        await asyncio.gather(*self._tasks, return_exceptions=True)
+        self._go_silent()
+        await self._resources.aclose()
+
+
+def _check_start(start: object, group: str | None) -> None:
+    if isinstance(start, datetime):
+        if start.utcoffset() is None:
+            raise ValueError("start: the time needs a time zone")
+        if group is not None:
+            raise ValueError("start: a new group begins at 'now' or 'earliest', not at a time")
+    elif start not in ("now", "earliest"):
+        raise ValueError(f"start: {start!r} is not 'now', 'earliest' or a datetime")
+    if group is not None and not re.fullmatch(r"[A-Za-z0-9._-]{1,100}", group):
+        raise ValueError(f"group: {group!r} is not 1 to 100 letters, digits, '.', '_' or '-'")
+
+
+def _log_status(status: Status) -> None:
+    (log.info if status else log.warning)("%s", status)

@@ -1,0 +1,128 @@
+"""Events from the public topics: those wanted, each once, and never backwards in a series."""
+
+import time
+from collections.abc import Callable, Iterable
+
+from jmabus.bus.event_records import read_event
+from jmabus.bus.headers import Arrival
+from jmabus.bus.interface import Bus, Record
+from jmabus.bus.topics import BULK_TYPES
+from jmabus.client.connection import Connection
+from jmabus.client.digest import Digest
+from jmabus.client.feed import History, Start, log
+from jmabus.client.filter import Filter, MinSeverity
+from jmabus.client.freshness import Status
+from jmabus.client.gate import Gate
+from jmabus.client.selection import Selection
+from jmabus.client.stream import Stream
+from jmabus.events.envelope import Category
+from jmabus.events.registry import Event
+from jmabus.events.shaking import Intensity
+
+_HOUR, _DAY = 3600, 86400
+HISTORY_S = {
+    "eew": _HOUR,
+    "tsunami": 30 * _DAY,
+    "intensity": 3 * _DAY,
+    "volcano": 7 * _DAY,
+    "weather": 3 * _DAY,
+    "drill": _DAY,
+    "other": _HOUR,
+    "weather-bulk": 60,
+}
+"""The topics, most urgent first, with how much of each is read to learn what had matched."""
+
+
+class Subscription(Stream[Event]):
+    """The events that `subscribe` asked for."""
+
+    def __init__(
+        self,
+        wanted: Filter,
+        start: Start,
+        group: str | None,
+        on_status: Callable[[Status], object] | None,
+        connection: Connection | None,
+    ) -> None:
+        super().__init__(wanted.lanes, start, group, on_status, connection)
+        names = {
+            "weather-bulk" if name in BULK_TYPES else name.partition(".")[0]
+            for name in wanted.types
+        }
+        if wanted.drills:
+            names.add("drill")
+        self._names = [name for name in HISTORY_S if name in names]
+        # A memory per topic, so that a flood of forecasts cannot push out a tsunami.
+        self._memories = {self._topics.named(name): (Gate(), Selection(wanted)) for name in names}
+
+    async def _open(self, bus: Bus) -> None:
+        for name in self._names:
+            await self._add_feed(bus, name, History(HISTORY_S[name], self._recall))
+
+    def _read(self, record: Record) -> Event | None:
+        return self._select(record, time.time())
+
+    def _recall(self, record: Record) -> None:
+        self._select(record, record.written_at)
+
+    def _select(self, record: Record, now: float) -> Event | None:
+        gate, selection = self._memories[record.topic]
+        headers = record.headers
+        is_legacy = headers.get("ce_legacy") == "true"
+        if "ce_type" in headers and not selection.may_admit(headers["ce_type"], is_legacy):
+            return None
+        event = read_event(record)
+        if event is None:
+            log.warning("%s: skipped offset %d, which is no event", record.topic, record.offset)
+            return None
+        is_news = gate.admit(event, Arrival.of(headers, record.written_at).received_at)
+        return event if is_news and selection.admit(Digest(event), now) else None
+
+
+def subscribe(
+    *categories: Category,
+    types: Iterable[str] = (),
+    areas: Iterable[str] = (),
+    min_severity: MinSeverity | None = None,
+    min_intensity: Intensity | None = None,
+    drills: bool = False,
+    legacy: bool = False,
+    expired: bool = False,
+    start: Start = "now",
+    group: str | None = None,
+    on_status: Callable[[Status], object] | None = None,
+    connection: Connection | None = None,
+) -> Subscription:
+    """Subscribe to events. Open the result with `async with` or `with`, and iterate over it.
+
+    Once an event has matched, the rest of its series is delivered whatever it names, and so is
+    every cancellation: look at an event before you act on it.
+
+    Args:
+        categories: Wanted whole. With no category or type, all that the other conditions can match.
+        types: Wanted besides, such as `weather.flood`.
+        areas: Area keys such as `seismic:390`, any of which will do.
+        min_severity: The least severity of the event as a whole.
+        min_intensity: The least intensity, in `areas` if given. It binds `eew` and `intensity`.
+        drills: Also deliver drills and tests.
+        legacy: Also deliver the old-format copies of news.
+        expired: Also deliver early warnings that have expired.
+        start: `"now"`, `"earliest"` or a time of publication. A group uses it only when new.
+        group: A name under which to store progress, so that a restart misses nothing.
+        on_status: Called when it is no longer up to date, and when it is again. The default logs.
+        connection: By default, the one that the `JMABUS_*` environment variables describe.
+
+    Raises:
+        FilterError: A condition is misspelt or could never match.
+    """
+    wanted = Filter(
+        categories=categories,
+        types=types,
+        areas=areas,
+        min_severity=min_severity,
+        min_intensity=min_intensity,
+        drills=drills,
+        legacy=legacy,
+        expired=expired,
+    )
+    return Subscription(wanted, start, group, on_status, connection)

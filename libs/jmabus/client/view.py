@@ -1,0 +1,136 @@
+"""What is in force now, and each change to it."""
+
+from collections import OrderedDict
+from collections.abc import Callable, Iterable
+from contextlib import aclosing
+from typing import Any, cast, get_args
+
+import orjson
+
+from jmabus.bus.interface import Bus, Record
+from jmabus.bus.window import read_between
+from jmabus.client.connection import Connection
+from jmabus.client.feed import Feed, History, Start, log
+from jmabus.client.filter import FilterError
+from jmabus.client.freshness import Status
+from jmabus.client.stream import Stream
+from jmabus.state import StateChange, StateKind, StateValue
+
+HISTORY_S = 3600
+REMEMBERED_CHANGES = 20_000
+
+_KINDS: tuple[str, ...] = get_args(StateKind)
+
+
+class StateView(Stream[StateChange]):
+    """The keys that `watch_state` asked for. Iterating over it yields their changes."""
+
+    def __init__(
+        self,
+        keys: Iterable[str],
+        start: Start,
+        group: str | None,
+        on_status: Callable[[Status], object] | None,
+        connection: Connection | None,
+    ) -> None:
+        super().__init__(["state"], start, group, on_status, connection)
+        self._keys = frozenset(map(_checked, keys))
+        self._values: dict[str, StateValue] = {}
+        self._seen: OrderedDict[str, None] = OrderedDict()
+        self._state_feeds: list[Feed] = []
+        self._wants_changes = False
+
+    @property
+    def in_force(self) -> dict[str, StateValue]:
+        """A copy of the present values, by key. Trust a key's absence only while up to date."""
+        return self._values.copy()
+
+    async def receive(self, timeout: float | None = None) -> StateChange | None:
+        self._wants_changes = True
+        return await super().receive(timeout)
+
+    async def _open(self, bus: Bus) -> None:
+        def keep_up() -> None:
+            while state.waiting:
+                self._apply(state.take())
+
+        # The changes first, so that none falls between the values and the iteration.
+        await self._add_feed(bus, "changes", History(HISTORY_S, self._recall))
+        await self._until_ready()
+        state = Feed(bus, self._topics.state, keep_up)
+        await state.seek("now")
+        first = await bus.start_offsets([state.topic])
+        async with aclosing(read_between(bus, first, state.positions)) as records:
+            async for record in records:
+                self._apply(record)
+        self._state_feeds = [state]
+        self._spawn(state.run())
+
+    def _judged_feeds(self) -> list[Feed]:
+        # Someone who only looks at the values is not behind on the changes.
+        return self._state_feeds + (self._feeds if self._wants_changes else [])
+
+    def _apply(self, record: Record) -> None:
+        if record.key is None or not self._wants(record.key):
+            return
+        if record.value is None:
+            self._values.pop(record.key, None)
+        elif value := _decode(record, "type"):
+            self._values[record.key] = cast(StateValue, value)
+
+    def _read(self, record: Record) -> StateChange | None:
+        change = _decode(record, "id") if self._wants(record.key or "") else None
+        if change is None or change["id"] in self._seen:
+            return None
+        self._seen[change["id"]] = None
+        if len(self._seen) > REMEMBERED_CHANGES:
+            self._seen.popitem(last=False)
+        return cast(StateChange, change)
+
+    def _recall(self, record: Record) -> None:
+        self._read(record)
+
+    def _wants(self, key: str) -> bool:
+        kind = key.partition("/")[0]
+        # A telegram that could not be read may concern anyone.
+        return not self._keys or kind == "unread" or kind in self._keys or key in self._keys
+
+
+def watch_state(
+    *keys: str,
+    start: Start = "now",
+    group: str | None = None,
+    on_status: Callable[[Status], object] | None = None,
+    connection: Connection | None = None,
+) -> StateView:
+    """View the state. Opening the result, with `async with` or `with`, waits until it is loaded.
+
+    Args:
+        keys: Whole keys such as `weather/1720400`, or kinds such as `tsunami`. By default, all.
+        start: Where the changes begin, as in `subscribe`. The values are always the present ones.
+        group: A name under which to store progress, so that a restart misses no change.
+        on_status: Called when it is no longer up to date, and when it is again. The default logs.
+        connection: By default, the one that the `JMABUS_*` environment variables describe.
+
+    Raises:
+        FilterError: A key is of no known kind.
+    """
+    return StateView(keys, start, group, on_status, connection)
+
+
+def _checked(key: str) -> str:
+    if not isinstance(key, str) or key.partition("/")[0] not in _KINDS:
+        kinds = ", ".join(_KINDS)
+        raise FilterError("keys", f"{key!r} is not KIND or KIND/CODE, with a KIND among {kinds}")
+    return key.removesuffix("/")
+
+
+def _decode(record: Record, text_field: str) -> dict[str, Any] | None:
+    try:
+        value = orjson.loads(record.value or b"")
+    except orjson.JSONDecodeError:
+        value = None
+    if isinstance(value, dict) and isinstance(value.get(text_field), str):
+        return value
+    log.warning("%s: skipped offset %d, which is not ours", record.topic, record.offset)
+    return None

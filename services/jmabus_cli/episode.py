@@ -1,0 +1,88 @@
+"""A past episode, dated anew for one replay."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator
+from datetime import datetime, timedelta
+from typing import NamedTuple
+
+import jmabus
+from jmabus.client.digest import Digest
+from jmabus.telegram import TelegramError
+from jmabus.telegram.encoding import wide_encoding
+from jmabus_cli.inputs import Failures, read_telegrams
+from jmabus_cli.timeshift import shift
+
+_EVENT_ID = re.compile(r"<(?:[\w.-]+:)?EventID(?:\s[^<>]*)?>[^<]*", re.ASCII)
+
+
+class Original(NamedTuple):
+    order: str
+    sent_at: datetime
+    name: str
+    xml: bytes
+    legacy: bool
+
+
+class Scene(NamedTuple):
+    """A telegram as it is replayed, and when to send it."""
+
+    at: datetime
+    xml: bytes
+    event: jmabus.Event
+    original: Original
+
+
+def read_episode(paths: Iterable[str], failures: Failures) -> list[Original]:
+    """The telegrams in the order in which JMA sent them, each once."""
+    found = {}
+    for name, xml in read_telegrams(list(paths)):
+        try:
+            if isinstance(xml, TelegramError):
+                raise xml
+            event = jmabus.convert(xml)
+            if event["sent_at"] is None:
+                raise TelegramError("it has no readable date")
+        except TelegramError as error:
+            failures.report(name, error)
+            continue
+        sent_at = datetime.fromisoformat(event["sent_at"])
+        found[event["id"]] = Original(event["order"], sent_at, name, xml, event["legacy"])
+    return sorted(found.values())
+
+
+def scenes(episode: list[Original], start: datetime, speed: float) -> Iterator[Scene]:
+    """Date each telegram by its sending, in a replay that begins on the whole second `start`.
+
+    None is dated ahead of its sending, or the next replay's events would count as older. JMA's
+    times are whole seconds, so a fast replay waits wherever a shared second would upset the order.
+    """
+    first, stamp = episode[0].sent_at, start
+    latest: dict[str, tuple[str, str, datetime]] = {}
+    for original in episode:
+        after_s = (original.sent_at - first).total_seconds() / speed
+        stamp = max(stamp, start + timedelta(seconds=math.floor(after_s)))
+        while True:
+            xml = _moved(original.xml, stamp - original.sent_at, start - first)
+            event = jmabus.convert(xml)
+            if event["sent_at"] is None or datetime.fromisoformat(event["sent_at"]) != stamp:
+                raise TelegramError(f"{original.name}: its date is in a form that cannot be moved")
+            threads = Digest(event).threads
+            if all(
+                order < event["order"] or (series != event["series"] and at == original.sent_at)
+                for order, series, at in (latest[each] for each in threads if each in latest)
+            ):
+                break
+            stamp += timedelta(seconds=1)
+        latest |= dict.fromkeys(threads, (event["order"], event["series"], original.sent_at))
+        yield Scene(max(stamp, start + timedelta(seconds=after_s)), xml, event, original)
+
+
+def _moved(xml: bytes, delta: timedelta, episode_delta: timedelta) -> bytes:
+    """Its times move by `delta`, and its EventID with those of the whole episode."""
+    moved = shift(xml, delta)
+    if delta == episode_delta:
+        return moved
+    encoding = wide_encoding(xml) or "latin-1"
+    event_ids = iter(_EVENT_ID.findall(shift(xml, episode_delta).decode(encoding)))
+    return _EVENT_ID.sub(lambda _: next(event_ids), moved.decode(encoding)).encode(encoding)
