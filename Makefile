@@ -1,17 +1,19 @@
-# Everything is installed into .venv, from hashed requirements. `make help` lists the targets.
+# Python packages go into .venv, from hashed requirements, and other programs into .tools.
+# `make help` lists the targets.
 
 SOURCE = demo
 PYTHON ?= python3
 UV_VERSION = 0.13.15
+KUBERNETES_TOOLS = kubernetes-helm=4.2 kubernetes-server=1.34 kubernetes-client=1.34 etcd=3.4 \
+	docker-compose=5.5
 
 BIN = .venv/bin
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check
 COMPILE = $(BIN)/uv pip compile --quiet --universal --generate-hashes --no-header \
-	--python-version 3.11 pyproject.toml
-# pytest exits with 5 when a marker selects nothing.
-ALLOW_EMPTY = || [ $$? -eq 5 ]
+	--python-version 3.11
+TOOLS_PATH = $(CURDIR)/.tools/kubernetes/bin:$(CURDIR)/.tools/prometheus/usr/bin
 
-.PHONY: help run test test-ops test-acceptance lint schemas requirements
+.PHONY: help run test test-ops test-acceptance soak bench lint schemas requirements tools
 .NOTPARALLEL:
 
 help: ## List these targets
@@ -23,11 +25,17 @@ run: .venv/runtime.installed ## Run everything here until Ctrl-C; SOURCE=demo|jm
 test: .venv/dev.installed ## Run the tests; those that need Kafka or the corpus skip without it
 	$(BIN)/pytest -m "not ops and not acceptance" --numprocesses 2 --dist loadfile
 
-test-ops: .venv/dev.installed ## Test the chart, the Compose file and the alert rules
-	$(BIN)/pytest -m ops $(ALLOW_EMPTY)
+test-ops: .venv/dev.installed tools ## Test the chart, the Compose file and the alert rules
+	PATH="$(TOOLS_PATH):$$PATH" $(BIN)/pytest -m ops
 
 test-acceptance: .venv/dev.installed ## Test the installed package, and the board in a browser
-	$(BIN)/pytest -m acceptance $(ALLOW_EMPTY)
+	$(BIN)/pytest -m acceptance
+
+soak: .venv/dev.installed ## Run the pipeline under repeated faults; options in ARGS
+	$(BIN)/python -m tests.faults.soak $(ARGS)
+
+bench: .venv/dev.installed .venv/bench.installed ## Run the benchmarks; options in ARGS
+	$(BIN)/python -m benchmarks $(ARGS)
 
 lint: .venv/dev.installed ## Check style, types and the direction of imports
 	$(BIN)/ruff check
@@ -40,9 +48,30 @@ schemas: .venv/dev.installed ## Regenerate the schemas from the code
 
 requirements: .venv/created ## Bring requirements/ up to date with pyproject.toml
 	$(INSTALL) uv==$(UV_VERSION)
-	$(COMPILE) -o requirements/runtime.txt
-	$(COMPILE) --group dev -c requirements/runtime.txt -o requirements/dev.txt
-	$(COMPILE) --group bench -c requirements/dev.txt -o requirements/bench.txt
+	$(COMPILE) pyproject.toml -o requirements/runtime.txt
+	$(COMPILE) pyproject.toml --group dev -c requirements/runtime.txt -o requirements/dev.txt
+	$(COMPILE) pyproject.toml --group bench -c requirements/dev.txt -o requirements/bench.txt
+	echo hatchling | $(COMPILE) - -c requirements/dev.txt -o requirements/build.txt
+
+# Where one cannot be installed, the tests use those on PATH, and skip without them.
+tools: ## Install Helm, Kubernetes, Compose (with micromamba) and Prometheus (Debian) into .tools
+	@if command -v micromamba >/dev/null; then $(MAKE) -s .tools/kubernetes/installed; \
+	else echo "No micromamba: Helm, Kubernetes and Compose are not installed" >&2; fi
+	@if apt-cache show prometheus >/dev/null 2>&1; then $(MAKE) -s .tools/prometheus/installed; \
+	else echo "apt does not offer Prometheus: it is not installed" >&2; fi
+
+.tools/kubernetes/installed:
+	@echo "Installing Helm, Kubernetes and Compose into $(@D)" >&2
+	micromamba create --quiet --yes --prefix "$(CURDIR)/$(@D)" --override-channels \
+		--channel conda-forge $(KUBERNETES_TOOLS)
+	touch $@
+
+# Unpacked, since installing the package would also start a server.
+.tools/prometheus/installed:
+	@echo "Unpacking Prometheus into $(@D)" >&2
+	rm -rf $(@D) && mkdir -p $(@D)
+	cd $(@D) && apt-get download -qq prometheus && dpkg --extract *.deb . && rm *.deb
+	touch $@
 
 .venv/created:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || { \
