@@ -1,0 +1,146 @@
+"""The library and the examples on a real broker."""
+
+import asyncio
+import sys
+from contextlib import asynccontextmanager
+
+import pytest
+
+from jmabus.bus.kafka import KafkaBus
+from jmabus.bus.settings import KafkaSettings
+from jmabus.client import Connection, subscribe
+from tests.client.helpers import CANCELLED, Cluster, eew, event, lifting, take, tsunami
+from tests.support.corpus import ROOT
+from tests.support.pipeline import environment
+from tests.support.waiting import DEADLINE_S, until
+
+pytestmark = pytest.mark.kafka
+
+EXAMPLES = ROOT / "examples"
+
+
+@pytest.fixture
+async def cluster(kafka, prefix):
+    bus = KafkaBus(KafkaSettings(kafka_bootstrap=kafka.bootstrap))
+    cluster = Cluster(bus, prefix)
+    cluster.settings = {"kafka_bootstrap": kafka.bootstrap, "topic_prefix": prefix}
+    cluster.connection = Connection(**cluster.settings)
+    yield cluster
+    await bus.close()
+
+
+async def test_a_group_resumes_where_its_handler_failed_and_hears_the_all_clear(cluster):
+    await cluster.create(partitions=3, only=["tsunami", "heartbeat"])
+    options = {"areas": ["tsunami:610"], "group": "app", "connection": cluster.connection}
+    await cluster.publish(tsunami(0, event_id="before its time"))
+
+    async def fail_on_the_lifting():
+        async with subscribe(**options) as events:
+            await cluster.publish(tsunami(1), lifting(2))
+            assert await take(events, 2) == [tsunami(1), lifting(2)]
+            raise ZeroDivisionError
+
+    with pytest.raises(ZeroDivisionError):
+        await fail_on_the_lifting()
+    async with subscribe(**options) as events:
+        assert await take(events) == [lifting(2)]
+        await cluster.beat(
+            "urgent", await cluster.bus.end_offsets([cluster.topics.named("tsunami")])
+        )
+        await until(lambda: events.status.up_to_date)
+
+
+async def test_a_standby_takes_over_in_the_middle_of_a_series(cluster):
+    await cluster.create(only=["tsunami", "heartbeat"])
+    options = {"areas": ["tsunami:610"], "group": "app", "connection": cluster.connection}
+    first, second = subscribe(**options), subscribe(**options)
+    async with first:
+        await cluster.publish(tsunami(1))
+        assert await take(first) == [tsunami(1)]
+        assert await first.receive(0) is None
+        await second.__aenter__()
+    try:
+        await cluster.publish(lifting(2))
+        assert await take(second) == [lifting(2)]
+    finally:
+        await second.__aexit__(None)
+
+
+@asynccontextmanager
+async def running(name, cluster):
+    """Run an example, and give a function that awaits its next lines."""
+    process = await asyncio.create_subprocess_exec(
+        sys.executable,
+        EXAMPLES / name,
+        env=environment(**cluster.settings),
+        stdout=asyncio.subprocess.PIPE,
+    )
+
+    async def lines(count):
+        async with asyncio.timeout(DEADLINE_S):
+            return [(await process.stdout.readline()).decode().strip() for _ in range(count)]
+
+    try:
+        yield lines
+    finally:
+        if process.returncode is None:
+            process.kill()
+        await process.wait()
+
+
+async def test_the_line_stops_and_stands_down(cluster):
+    await cluster.create(only=["eew", "heartbeat"])
+    await cluster.beat("eew")
+    async with running("stop_the_line.py", cluster) as lines:
+        assert await lines(1) == ["Early warnings: up to date"]
+        warning = eew(name="eew/warning", at=1)
+        await cluster.publish(
+            eew(event_id="weak"),
+            eew(*CANCELLED, at=1, event_id="weak"),
+            warning,
+            warning,
+            eew(*CANCELLED, name="eew/warning", at=5),
+        )
+        assert await lines(2) == ["STOP THE LINE", "STAND DOWN: the warning was cancelled"]
+
+
+async def test_a_town_is_followed(cluster):
+    await cluster.create(only=["state", "changes", "heartbeat"])
+    key = "weather/1720400"
+    await cluster.put("state", key, {"type": "weather", "warnings": [{"name": "大雨注意報"}]})
+    await cluster.beat("state")
+    async with running("follow_a_town.py", cluster) as lines:
+        assert sorted(await lines(2)) == ["In force: 大雨注意報", "up to date"]
+        for its_key, kind, level in (
+            ("weather/1720500", "new", "danger"),
+            (key, "raised", "warning"),
+            (key, "lifted", None),
+        ):
+            change = {"id": kind, "key": its_key, "hazard": "rain", "change": kind, "level": level}
+            await cluster.put("changes", its_key, change)
+        assert await lines(2) == ["rain raised: warning in force", "rain lifted: nothing in force"]
+
+
+async def test_a_plain_consumer_keeps_the_four_rules(cluster):
+    def noto(at, name="tsunami/warning", code="580"):
+        return event(name, (f"<Code>{code}<", "<Code>360<"), at=at)
+
+    await cluster.create(only=["tsunami"])
+    await cluster.publish(
+        tsunami(0, event_id="elsewhere"),
+        noto(2),
+        noto(2),
+        noto(1, code="530"),
+        noto(3, "tsunami/transitional_warning"),
+        noto(10**8, code="530"),
+        lifting(4, event_id="earlier 20300401115800"),
+        event("tsunami/warning", *CANCELLED, at=5),
+    )
+    async with running("plain_kafka.py", cluster) as lines:
+        assert await lines(4) == ["issue warning", "issue advisory", "issue none", "cancel none"]
+
+
+def test_the_examples_are_short_and_the_plain_one_is_plain():
+    lengths = {path.name: len(path.read_text().splitlines()) for path in EXAMPLES.glob("*.py")}
+    assert max(lengths.values()) < 40, lengths
+    assert "jmabus" not in (EXAMPLES / "plain_kafka.py").read_text()
