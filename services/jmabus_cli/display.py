@@ -1,37 +1,23 @@
 """Events on a terminal."""
 
-from datetime import datetime
-
 import click
 import orjson
 
 from jmabus import Event
-from jmabus.events.values import JST
 from jmabus.runtime.logs import terminal_safe_json
 from jmabus.telegram import printable
+from jmabus.text import Language, summary
+from jmabus.text.values import in_japan
 
 _COLOURS = {"extreme": "magenta", "severe": "red", "moderate": "yellow", "minor": "cyan"}
 
 
-def event_line(event: Event) -> str:
-    sent_at = event["sent_at"]
-    when = (
-        f"{datetime.fromisoformat(sent_at).astimezone(JST):%m-%d %H:%M:%S} JST" if sent_at else "?"
-    )
-    marks = [
-        mark
-        for mark, applies in (
-            (event["status"], event["status"] != "actual"),
-            (event["action"], event["action"] != "issue"),
-            ("legacy", event["legacy"]),
-            ("superseded", event["superseded"]),
-        )
-        if applies
-    ]
-    words = " ".join((event["headline"] or event["title"] or "").split())
+def event_line(event: Event, language: Language = "ja") -> str:
+    sent_at = in_japan(event["sent_at"])
+    when = f"{sent_at:%m-%d %H:%M:%S} JST" if sent_at else "?"
+    marks = "".join(f"[{mark.upper()}] " for mark in ("legacy", "superseded") if event.get(mark))
     severity = click.style(printable(f"{event['severity']:<8}"), fg=_COLOURS.get(event["severity"]))
-    rest = f"{event['type']:<20} {''.join(f'[{mark.upper()}] ' for mark in marks)}{words}"
-    return f"{when}  {severity} {printable(rest)}"
+    return f"{when}  {severity} {printable(event['type']):<20} {marks}{summary(event, language)}"
 
 
 def json_line(value: object) -> str:

@@ -140,6 +140,8 @@ def _range(bounds: IntensityRange | LongPeriodRange | None) -> Phrase:
     if bounds is None:
         return NOTHING
     low, high = ("" if end is None else str(end) for end in (bounds["lower"], bounds["upper"]))
+    if high == "0" and isinstance(bounds["upper"], int):
+        return Phrase("1未満", "below 1")
     if low and (bounds["or_more"] or not high):
         return Phrase(f"{intensity(low)}程度以上", f"{low} or more")
     if not low:

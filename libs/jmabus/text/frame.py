@@ -40,8 +40,17 @@ _MARKS = {
 
 def bulletin(event: Event) -> str:
     """The event as a Japanese bulletin: lines of plain text, each ending in a line break."""
-    blocks = (block for block in _blocks(cast(AnyEvent, event)) if block)
-    pages = ("\n".join(harmless(line).rstrip() for line in block) for block in blocks)
+    any_event = cast(AnyEvent, event)
+    try:
+        blocks = list(_blocks(any_event))
+    except Exception:  # a fault of ours, or an event of another shape, must not cost the warning
+        blocks = [_salvage(event["title"], event["headline"]), *other.raw(event)]
+    banner = prose(_BANNERS.get(event["status"]))
+    pages = (
+        "\n".join(harmless(line).rstrip() for line in block)
+        for block in (banner, *blocks, banner)
+        if block
+    )
     return "\n\n".join(pages) + "\n"
 
 
@@ -50,10 +59,19 @@ def summary(event: Event, language: Language = "ja") -> str:
     if language not in LANGUAGES:
         raise ValueError(f"language must be one of {', '.join(LANGUAGES)}, not {language!r}")
     any_event = cast(AnyEvent, event)
+    try:
+        parts = _parts(any_event)
+    except Exception:  # as above
+        name = noted(_renderer(any_event).name, UNREAD)
+        parts = [name, *map(as_written, _salvage(event["headline"]))]
     marks = "".join(mark.said_in(language) for mark in _marks(any_event))
-    parts = [text for part in _parts(any_event) if (text := one_line(part.said_in(language)))]
+    texts = [text for part in parts if (text := one_line(part.said_in(language)))]
     room = SUMMARY_LENGTHS[language] - len(marks)
-    return marks + _fitted(parts, _SEPARATOR.said_in(language), room)
+    return marks + _fitted(texts, _SEPARATOR.said_in(language), room)
+
+
+def _salvage(*values: object) -> Block:
+    return prose(*(value for value in values if isinstance(value, str)))
 
 
 def _renderer(event: AnyEvent) -> Renderer[Any]:
@@ -61,9 +79,7 @@ def _renderer(event: AnyEvent) -> Renderer[Any]:
 
 
 def _blocks(event: AnyEvent) -> Iterator[Block]:
-    banner = prose(_BANNERS.get(event["status"]))
     body, closing = _sections(event)
-    yield banner
     yield _heading(event)
     yield prose(event["headline"])
     if event["action"] == "cancel":
@@ -81,7 +97,6 @@ def _blocks(event: AnyEvent) -> Iterator[Block]:
         "電文のうち解釈できなかった箇所",
         (f"{problem['path']}: {problem['message']}" for problem in event["problems"]),
     )
-    yield banner
 
 
 def _heading(event: AnyEvent) -> Block:
@@ -104,15 +119,13 @@ def _title(event: AnyEvent) -> str:
 def _sections(event: AnyEvent) -> tuple[list[Block], list[Block]]:
     renderer, data = _renderer(event), event["data"]
     if data is None:
-        return list(other.unread(event, event["document"])), []
-    try:
-        return list(renderer.body(event, data)), list(renderer.closing(event, data))
-    except Exception:  # a fault of ours must not cost the warning
-        return list(other.unread(event, {"Body": data})), []
+        document = event["document"]
+        return [] if document is None else list(other.unread(event, document)), []
+    return list(renderer.body(event, data)), list(renderer.closing(event, data))
 
 
 def _marks(event: AnyEvent) -> Iterator[Phrase]:
-    if (event["headline"] or "").startswith(FICTION_MARK):
+    if str(event["headline"]).startswith(FICTION_MARK):
         yield Phrase(FICTION_MARK, f"{FICTION_MARK}[FICTION] ")
     yield from (_MARKS[key] for key in (event["status"], event["action"]) if key in _MARKS)
 
@@ -121,29 +134,22 @@ def _parts(event: AnyEvent) -> list[Phrase]:
     renderer, data = _renderer(event), event["data"]
     title = _title(event).removeprefix("火山名 ")
     # These titles name the place, so English needs them too.
-    has_place = event["category"] not in ("eew", "tsunami", "intensity")
+    has_place = event["category"] in ("volcano", "weather", "other") and title != renderer.name.ja
     name = labelled(Phrase("", renderer.name.en), Phrase(title, title if has_place else ""))
     headline = (event["headline"] or "").removeprefix(FICTION_MARK)
     if event["action"] == "cancel":
         return [Phrase(f"{name.ja}を取り消し", name.en)]
     if data is None:
         return [noted(name, UNREAD), as_written(headline)]
-    try:
-        parts = renderer.summary(event, data) if renderer.summary else ()
-        return [part for part in parts if part and any(part)] or [name, Phrase(headline, "")]
-    except Exception:  # as above
-        return [noted(name, UNREAD), as_written(headline)]
+    parts = renderer.summary(event, data) if renderer.summary else ()
+    return [part for part in parts if part and any(part)] or [name, Phrase(headline, "")]
 
 
 def _fitted(parts: list[str], separator: str, room: int) -> str:
-    """As many whole parts as fit. Only prose, too long for any summary, is cut short."""
+    """The parts that fit whole, then an ellipsis. Of prose, the sentences that fit."""
     whole = separator.join(parts)
     if len(whole) <= room:
         return whole
-    for count in range(len(parts) - 1, 0, -1):
-        kept = separator.join(parts[:count]) + separator
-        if len(kept) < room:
-            if parts[count].endswith("。"):
-                break
-            return kept + "…"
-    return whole[: room - 1] + "…"
+    kept = whole[: room - 1]
+    ends = [kept.rfind(mark) + len(mark) for mark in (separator, "。") if mark in kept]
+    return kept[: max(ends, default=None)] + "…"

@@ -9,11 +9,12 @@ from jmabus.text.phrases import Phrase
 from jmabus.text.renderer import AnyEvent, Blocks, Renderer
 from jmabus.text.values import names
 
+_APOLOGY = "本文を解釈できなかったため、内容をそのまま示します。"
 # The frame has shown these already.
 _IN_THE_ENVELOPE = ("Text", "Notice", "Comment", "Comments")
 
 
-def headline_items(event: AnyEvent) -> Block:
+def _headline_items(event: AnyEvent) -> Block:
     """JMA's own list of what is announced where."""
     return [
         line
@@ -28,18 +29,23 @@ def headline_items(event: AnyEvent) -> Block:
     ]
 
 
-def unread(event: AnyEvent, document: dict[str, Any] | None) -> Blocks:
-    """All that can be shown of an event whose body could not be read."""
-    if document is not None:
-        yield ["本文を解釈できなかったため、内容をそのまま示します。"]
-        yield from _document(event, {"document": document})
+def unread(event: AnyEvent, document: dict[str, Any]) -> Blocks:
+    """A telegram whose body could not be typed."""
+    yield [_APOLOGY]
+    yield from _document(event, {"document": document})
+
+
+def raw(value: object) -> Blocks:
+    """An event, or a body, of a shape that no renderer knows."""
+    yield [_APOLOGY]
+    yield list(_outline("", value, ""))
 
 
 def _document(event: AnyEvent, data: DocumentBody) -> Blocks:
     body = data["document"].get("Body")
     if isinstance(body, dict):
         body = {key: value for key, value in body.items() if key not in _IN_THE_ENVELOPE}
-    yield section("対象", headline_items(event))
+    yield section("対象", _headline_items(event))
     yield section("電文の内容", _outline("", body, ""))
 
 
@@ -63,5 +69,5 @@ def _outline(name: str, value: object, margin: str) -> Iterator[str]:
 
 
 DOCUMENT = Renderer(Phrase("気象庁の情報", "JMA report"), _document)
-UNKNOWN = Renderer[Any](DOCUMENT.name, lambda event, data: unread(event, {"Body": data}))
+UNKNOWN = Renderer[Any](DOCUMENT.name, lambda _event, data: raw(data))
 """For a type that a later release has added."""

@@ -1,16 +1,16 @@
 """Times, numbers, directions and places in words. Times are Japan's. No value gives ""."""
 
 from collections.abc import Iterable, Mapping
-from datetime import date, datetime, timedelta, timezone
+from datetime import date, datetime
 from functools import lru_cache
 from typing import Any, TypeVar
 
 from jmabus.events.compass import COMPASS
 from jmabus.events.places import Place
+from jmabus.events.values import JST
 from jmabus.text.layout import joined
 from jmabus.text.phrases import NOTHING, Phrase
 
-JST = timezone(timedelta(hours=9))
 DIRECTIONS: dict[str | None, str] = {point: word for word, point in COMPASS.items()}
 
 _ERAS = ((date(2019, 5, 1), "令和"), (date(1989, 1, 8), "平成"))

@@ -9,6 +9,7 @@ from jmabus.bus.follow import follow
 from jmabus.bus.interface import Bus
 from jmabus.bus.topics import Topics
 from jmabus.runtime.service import until_signalled
+from jmabus.text import LANGUAGES, Language
 from jmabus_cli.display import event_line, json_line, say_outage
 from jmabus_cli.session import on_kafka
 
@@ -19,10 +20,21 @@ _USUAL = [name for name in _TOPICS if name not in ("drill", "weather-bulk")]
 @click.command("tail")
 @click.argument("categories", metavar="[CATEGORY]...", nargs=-1, type=click.Choice(_TOPICS))
 @click.option("--json", "as_json", is_flag=True, help="Print each event as one line of JSON.")
+@click.option(
+    "--language",
+    type=click.Choice(LANGUAGES),
+    default="ja",
+    show_default=True,
+    help="The language of each summary. Place names stay Japanese.",
+)
 @click.option("--from-beginning", is_flag=True, help="Start with the events that Kafka still has.")
 @click.option("-n", "--count", type=click.IntRange(1), metavar="N", help="Exit after N events.")
 def command(
-    categories: tuple[str, ...], as_json: bool, from_beginning: bool, count: int | None
+    categories: tuple[str, ...],
+    as_json: bool,
+    language: Language,
+    from_beginning: bool,
+    count: int | None,
 ) -> None:
     """Watch events as they are published.
 
@@ -38,7 +50,7 @@ def command(
         async with aclosing(follow(bus, start, say_outage)) as records:
             async for record in records:
                 if event := read_event(record):
-                    click.echo(json_line(event) if as_json else event_line(event))
+                    click.echo(json_line(event) if as_json else event_line(event, language))
                     shown += 1
                     if shown == count:
                         return

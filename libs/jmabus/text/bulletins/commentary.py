@@ -1,18 +1,33 @@
 """Flashes of extreme weather, and the forecaster's commentary."""
 
+import re
 from collections.abc import Iterable, Iterator
 
 from jmabus.events.bulletins.commentary import CommentaryBody
 from jmabus.events.bulletins.flash import FlashBody
 from jmabus.events.bulletins.readings import Reading
-from jmabus.events.bulletins.sections import Passage, Site
+from jmabus.events.bulletins.sections import Passage, Section, Site
 from jmabus.events.bulletins.tags import Tagged
 from jmabus.events.values import half_width
-from jmabus.text.layout import Block, Row, aside, flowed, grouped, joined, prose, section, table
+from jmabus.text.layout import (
+    Block,
+    Row,
+    aside,
+    flowed,
+    grouped,
+    indented,
+    joined,
+    prose,
+    section,
+    table,
+)
 from jmabus.text.phrases import Phrase, as_written, labelled, listed, noted, some_of
 from jmabus.text.renderer import AnyEvent, Blocks, Parts, Renderer
 from jmabus.text.values import DIRECTIONS, amount, clock, name_of, names, span, word
 
+_Bounds = tuple[str | None, str | None]
+
+_REGION_IN_TITLE = re.compile("(?!全般)(.+?)(気象防災速報|気象解説情報|記録的短時間)")
 _FLASH = Phrase("気象防災速報", "Extreme weather flash")
 _COMMENTARY = Phrase("気象解説情報", "Weather commentary")
 
@@ -57,7 +72,7 @@ _PHENOMENA = {
 
 def _flash(_event: AnyEvent, data: FlashBody) -> Blocks:
     yield flowed(names(data["areas"]), "対象")
-    yield section("観測・予測" + aside(clock(data["at"], "現在")), _sites(data["sites"]))
+    yield section("観測・予測" + aside(clock(data["at"], "現在")), _sites(data["sites"], {}))
     yield _passages(data["passages"])
 
 
@@ -65,29 +80,47 @@ def _commentary(_event: AnyEvent, data: CommentaryBody) -> Blocks:
     yield flowed(names(data["areas"]), "対象")
     topic: object = ()
     for part in data["sections"]:
-        notes = [each for each in part["passages"] if each["role"] in ("note", "period_note")]
-        leads = [each for each in part["passages"] if each not in notes]
-        lines = _passages(leads) + _sites(part["sites"]) + _passages(notes)
+        lines = _section(part)
         if lines and part["topic"] != topic:
             topic = part["topic"]
             lines = section(word(_TOPICS, topic) or "本文", lines)
         yield lines
 
 
+def _section(part: Section) -> Block:
+    """Leads above the table, notes below it, and a period's own lead in place of its heading."""
+    roles = grouped(part["passages"], lambda passage: passage["role"])
+    periods = {_bounds(reading) for site in part["sites"] for reading in site["readings"]}
+    leads = {
+        _bounds(each): each for each in roles.get("period_lead", ()) if _bounds(each) in periods
+    }
+    notes = roles.get("period_note", []) + roles.get("note", [])
+    # A caption says the same as the periods' leads, for a layout with the periods side by side.
+    captions = roles.get("caption", []) if leads else []
+    above = [each for each in part["passages"] if each not in (*notes, *captions, *leads.values())]
+    return _passages(above) + _sites(part["sites"], leads) + _passages(notes)
+
+
 def _passages(passages: Iterable[Passage]) -> Block:
     return prose(*(passage["text"] for passage in passages))
 
 
-def _sites(sites: list[Site]) -> Block:
+def _sites(sites: list[Site], leads: dict[_Bounds, Passage]) -> Block:
     """One table for each period."""
     entries = [(site, reading) for site in sites for reading in site["readings"]]
     lines = []
     for period, group in grouped(entries, lambda entry: _period(entry[1])).items():
-        lines += prose(period and f"＜{period}＞") + table(_rows(group))
+        lead = leads.get(_bounds(group[0][1]))
+        lines += prose(lead["text"] if lead else period and f"＜{period}＞")
+        lines += indented(table(_rows(group)))
     for site in sites:
         if site["passages"] or not site["readings"]:
             lines += [_site_name(site), *_passages(site["passages"])]
     return lines
+
+
+def _bounds(item: Passage | Reading) -> _Bounds:
+    return item["start_at"], item["end_at"]
 
 
 def _period(reading: Reading) -> str:
@@ -120,7 +153,7 @@ def _value(reading: Reading) -> str:
         _figure(reading).ja, DIRECTIONS.get(reading["direction"]), kind["name"] if kind else None
     )
     swell = "うねりを伴う" if reading["swell"] and "うねり" not in value else None
-    return joined(value or reading["sentence"] or "不明", swell)
+    return joined(value or reading["sentence"] or "値なし", swell)
 
 
 def _figure(reading: Reading) -> Phrase:
@@ -132,30 +165,32 @@ def _figure(reading: Reading) -> Phrase:
     return as_written(None)
 
 
-def _english(name: Phrase, data: Tagged) -> str:
+def _english(name: Phrase, event: AnyEvent, data: Tagged) -> str:
     keywords = (_PHENOMENA.get(each, each.replace("_", " ")) for each in data["phenomena"])
-    where = some_of(names(data["areas"]), limit=2).en
+    # An area such as 北西部 means nothing without the prefecture, which only the title names.
+    region = _REGION_IN_TITLE.match(event["title"] or "")
+    where = region[1] if region else some_of(names(data["areas"]), limit=2).en
     return labelled(
         as_written(joined(name.en, where, by=" for ")), listed(map(as_written, keywords))
     ).en
 
 
 def _flash_summary(event: AnyEvent, data: FlashBody) -> Parts:
-    yield Phrase(event["title"] or _FLASH.ja, _english(_FLASH, data))
+    yield Phrase(event["title"] or _FLASH.ja, _english(_FLASH, event, data))
     figures = [
         labelled(as_written(_site_name(site)), noted(figure, Phrase(reading["label"] or "", "")))
         for site in data["sites"]
         for reading in site["readings"]
         if (figure := _figure(reading)).ja
     ]
-    yield from figures or [Phrase(some_of(names(data["areas"])).ja, "")]
+    yield from figures or [some_of(names(data["areas"]))]
 
 
 def _commentary_summary(event: AnyEvent, data: CommentaryBody) -> Parts:
     title = event["title"] or _COMMENTARY.ja
     name = _FLASH if data["is_flash"] else _COMMENTARY
     # A plain-text bulletin has no keywords: only its title says what it is about.
-    yield Phrase(title, _english(name, data) if data["phenomena"] else f"{name.en}: {title}")
+    yield Phrase(title, _english(name, event, data) if data["phenomena"] else f"{name.en}: {title}")
     yield Phrase(event["headline"] or "", "")
 
 

@@ -69,13 +69,11 @@ def _motion(point: TrackPoint) -> Phrase:
 
 def _point(point: TrackPoint) -> Block:
     kind = word(_CLASSES, point["classification"])
-    accuracy = aside(
-        position(point["latitude"], point["longitude"]), word(_ACCURACIES, point["accuracy"])
-    )
+    centre = joined(point["location"], position(point["latitude"], point["longitude"]))
     extent = aside(word(_EXTENTS, point["max_wind_extent"]))
     return facts(
         ("種別", (kind.ja if kind else "") + aside(*(each.ja for each in _vigour(point)))),
-        ("中心", (point["location"] or "") + accuracy),
+        ("中心", centre + aside(word(_ACCURACIES, point["accuracy"]))),
         ("予報円の半径", amount(point["circle_radius_km"], "km")),
         ("移動", _motion(point).ja),
         ("中心気圧", amount(point["pressure_hpa"], "hPa")),

@@ -56,11 +56,13 @@ def _activity(_event: AnyEvent, data: ActivityBody) -> Blocks:
     yield prose(data["statement"])
 
 
-def _activity_summary(_event: AnyEvent, data: ActivityBody) -> Parts:
+def _activity_summary(event: AnyEvent, data: ActivityBody) -> Parts:
     if name := data["earthquake_name"]:
         yield Phrase(
             f"地震の名称 {name}", f"Earthquake named: {data['earthquake_name_english'] or name}"
         )
+    elif (headline := event["headline"] or "").startswith("南海トラフ"):
+        yield Phrase(headline, f"{_NANKAI.en}: {headline}")
 
 
 def _counts(_event: AnyEvent, data: CountBody) -> Blocks:

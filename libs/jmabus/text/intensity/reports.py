@@ -49,13 +49,14 @@ _TSUNAMI_NOT_FEARED = {
 _REVISIONS = {"added": "追加", "raised": "上方修正", "lowered": "下方修正"}
 
 
-def _body(_event: AnyEvent, data: EarthquakeBody) -> Blocks:
+def _body(event: AnyEvent, data: EarthquakeBody) -> Blocks:
     if quake := data["earthquake"]:
         lines = earthquake_lines(quake, eruption=data["is_eruption"])
         yield section("噴火" if data["is_eruption"] else "震源と規模", lines)
-    yield section("地域ごとの長周期地震動階級", _by_class(data["areas"]))
-    yield section("地域ごとの震度", _by_intensity(data["areas"], _place_name))
-    yield section("市町村ごとの震度", _by_intensity(data["cities"], _place_name))
+    areas, cities = _as_headlined(event, data["areas"]), _as_headlined(event, data["cities"])
+    yield section("地域ごとの長周期地震動階級", _by_class(areas))
+    yield section("地域ごとの震度", _by_intensity(areas, _place_name))
+    yield section("市町村ごとの震度", _by_intensity(cities, _place_name))
     prefectures = {place["code"]: name_of(place) for place in data["prefectures"]}
     lines = []
     for code, stations in grouped(data["stations"], lambda each: each["prefecture_code"]).items():
@@ -66,6 +67,13 @@ def _body(_event: AnyEvent, data: EarthquakeBody) -> Blocks:
     if any(station["spectrum"] for station in data["stations"]):
         lines.append("Svaは絶対速度応答スペクトルの最大値（cm/s）。周期帯の欄は 階級（Sva）")
     yield section("観測点ごとの揺れ", lines)
+
+
+def _as_headlined(event: AnyEvent, places: list[_Observed]) -> list[_Observed]:
+    """JMA's text follows the headline, north to south. The body goes by prefecture."""
+    codes = (place["code"] for item in event["headline_items"] for place in item["areas"])
+    order = {code: index for index, code in enumerate(dict.fromkeys(codes))}
+    return sorted(places, key=lambda place: order.get(place["code"], len(order)))
 
 
 def _place_name(place: ObservedArea | ObservedCity) -> str:
@@ -138,6 +146,8 @@ def _summary(event: AnyEvent, data: EarthquakeBody) -> Parts:
     else:
         yield from (labelled(name, source), feared)
     yield word(_TSUNAMI_NOT_FEARED, data["tsunami_outlook"])
+    if data["tsunami_outlook_abroad"] not in (None, "near_source_harmless"):
+        yield Phrase("海外で津波の可能性", "tsunami possible abroad")
     at = (quake["detected_at"] or quake["origin_at"]) if quake else event["target_at"]
     yield moment(at, "{}頃")
 

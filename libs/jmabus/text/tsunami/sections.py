@@ -30,14 +30,15 @@ from jmabus.text.tsunami.words import (
     height,
     is_about_tides,
     is_lifted,
+    lifted_level,
 )
 from jmabus.text.values import clock, name_of, names, word
 
 _LEGEND = {
-    r"\$": "$ 特に重要な情報",
+    "$": "$ 特に重要な情報",
     "#": "# 今回追加または更新された情報",
-    r"\*": "* 津波がただちに来襲する、または既に到達したとみられる沿岸",
-    r"\+": "+ 水位が上昇中",
+    "*": "* 津波がただちに来襲する、または既に到達したとみられる沿岸",
+    "+": "+ 水位が上昇中",
 }
 _DIRECTIONS = {"push": "押し", "pull": "引き"}
 
@@ -48,7 +49,7 @@ def warning(event: AnyEvent, data: TsunamiBody) -> Blocks:
     yield flowed(
         dict.fromkeys(name for item in event["headline_items"] for name in names(item["areas"]))
     )
-    if not is_first:
+    if not is_first or any(map(is_lifted, regions)):
         yield _section("今回の変更", _changes(regions))
     yield _section("発表中の沿岸", _in_force(regions, marked=True))
     yield _expected(regions, marked=True, is_first=is_first)
@@ -80,7 +81,7 @@ def causes(_event: AnyEvent, data: TsunamiBody) -> Blocks:
 def _section(heading: str, lines: Block) -> Block:
     """A section, with a key to the marks that it uses."""
     text = "\n".join(lines)
-    return section(heading, lines, (key for mark, key in _LEGEND.items() if re.search(mark, text)))
+    return section(heading, lines, (key for mark, key in _LEGEND.items() if mark in text))
 
 
 def _marks(*, important: bool = False, revised: object = None) -> str:
@@ -105,10 +106,10 @@ def _changes(regions: list[TsunamiForecast]) -> Block:
 
 def _change(region: TsunamiForecast) -> str | None:
     now, before = word(LEVELS, region["level"]), word(LEVELS, region["previous_level"])
+    if is_lifted(region) or (before and not now):
+        return f"{lifted_level(region).ja}を解除"
     if now == before:
         return None
-    if before and (now is None or is_lifted(region)):
-        return f"{before.ja}を解除"
     if now and before and region["previous_level"] in ALERTS:
         return f"{before.ja}から{now.ja}へ切り替え"
     return f"{now.ja}を発表" if now else None

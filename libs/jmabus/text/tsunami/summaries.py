@@ -2,7 +2,7 @@
 
 from jmabus.events.tsunami.body import TsunamiBody
 from jmabus.events.tsunami.forecasts import TsunamiEstimate, TsunamiForecast
-from jmabus.events.tsunami.observations import TsunamiObservation
+from jmabus.events.tsunami.observations import ObservedWave, TsunamiObservation
 from jmabus.text.earthquake import earthquake_phrase
 from jmabus.text.phrases import Phrase, as_written, labelled, listed, noted, some_of, spaced
 from jmabus.text.renderer import AnyEvent, Parts
@@ -13,9 +13,10 @@ from jmabus.text.tsunami.words import (
     height,
     is_about_tides,
     is_lifted,
+    lifted_level,
     size,
 )
-from jmabus.text.values import moment, name_of, names, word
+from jmabus.text.values import moment, name_of, names
 
 
 def warning(_event: AnyEvent, data: TsunamiBody) -> Parts:
@@ -30,7 +31,7 @@ def warning(_event: AnyEvent, data: TsunamiBody) -> Parts:
         yield _highest(Phrase("予想される高さ", "expected waves"), highest_first[0])
         yield _first_arrival(regions)
     if lifted := [region for region in data["forecasts"] if is_lifted(region)]:
-        what = listed(word(LEVELS, region["previous_level"]) for region in lifted)
+        what = listed(map(lifted_level, lifted))
         if alerts:
             yield labelled(Phrase("一部で解除", "lifted for"), some_of(names(lifted), limit=1))
         else:
@@ -46,7 +47,7 @@ def information(event: AnyEvent, data: TsunamiBody) -> Parts:
     if gravest:
         yield Phrase(f"{LEVELS[gravest].ja}発表中", f"{LEVELS[gravest].en} in effect")
     if not is_about_tides(event, data):
-        yield from _observed(data["observations"])
+        yield from _observed(data["observations"], warned=gravest not in (None, "advisory"))
         yield from _estimated(data["estimates"])
     elif gravest:
         regions = by_level(data["forecasts"])[gravest]
@@ -65,7 +66,8 @@ def offshore(_event: AnyEvent, data: TsunamiBody) -> Parts:
 def _lowered(regions: list[TsunamiForecast]) -> Phrase | None:
     """Says so if every region at this level has come down to it."""
     graver = ALERTS[: ALERTS.index(regions[0]["level"])]
-    if all(region["previous_level"] in graver for region in regions):
+    former = {region["previous_level"] for region in regions}
+    if "unknown" not in former | {regions[0]["level"]} and former <= set(graver):
         return Phrase("引き下げ", "downgraded")
     return None
 
@@ -83,11 +85,11 @@ def _highest(label: Phrase, wave: TsunamiForecast | TsunamiEstimate) -> Phrase |
 def _first_arrival(regions: list[TsunamiForecast]) -> Phrase | None:
     states = {region["arrival_state"] for region in regions}
     if "arrived" in states:
-        return Phrase("既に到達", "already arrived")
+        return Phrase("早い所で既に到達", "already arrived in places")
     if states & {"arriving", "possibly_arrived"}:
-        return Phrase("到達中と推測", "thought to be arriving now")
+        return Phrase("早い所で到達中と推測", "thought to be arriving in places")
     if "imminent" in states:
-        return Phrase("ただちに来襲", "arrival imminent")
+        return Phrase("早い所でただちに来襲", "imminent in places")
     times = [region["arrival_at"] for region in regions if region["arrival_at"]]
     return moment(min(times, default=None), "早い所で{}到達", "first arrival {}")
 
@@ -99,10 +101,10 @@ def _estimated(estimates: list[TsunamiEstimate]) -> Parts:
         yield noted(figure, as_written(name_of(highest)))
 
 
-def _observed(gauges: list[TsunamiObservation]) -> Parts:
+def _observed(gauges: list[TsunamiObservation], *, warned: bool = False) -> Parts:
     waves = [(gauge, gauge["max_wave"]) for gauge in gauges if gauge["max_wave"]]
     measured = [(gauge, wave) for gauge, wave in waves if wave["height_m"] is not None]
-    failed = [gauge for gauge, wave in waves if wave["missing"]]
+    failed = [gauge for gauge in gauges if any(wave["missing"] for wave in _waves_of(gauge))]
     seen = [gauge for gauge in gauges if _has_seen_a_wave(gauge)]
     if any(wave["implies_warning"] for _gauge, wave in waves):
         yield Phrase("沖合で津波警報に相当する津波", "Waves of warning class offshore")
@@ -119,15 +121,18 @@ def _observed(gauges: list[TsunamiObservation]) -> Parts:
         yield labelled(_sighting(seen[0]), some_of(names(seen)))
     if seen and all(gauge["is_offshore"] for gauge in seen):
         yield Phrase("沿岸ではさらに高くなります", "it will be higher on the coast")
-    elif any(wave["height_qualifier"] == "pending" for _gauge, wave in waves):
+    elif warned or any(wave["height_qualifier"] == "pending" for _gauge, wave in waves):
         yield Phrase("今後さらに高くなるおそれ", "higher waves may follow")
     if failed:
         yield labelled(Phrase("津波観測点が欠測", "Tsunami gauge down"), some_of(names(failed), 1))
 
 
+def _waves_of(gauge: TsunamiObservation) -> list[ObservedWave]:
+    return [wave for wave in (gauge["first_wave"], gauge["max_wave"]) if wave]
+
+
 def _has_seen_a_wave(gauge: TsunamiObservation) -> bool:
-    waves = (gauge["first_wave"], gauge["max_wave"])
-    return any(wave and (wave["at"] or not wave["missing"]) for wave in waves)
+    return any(wave["at"] or not wave["missing"] for wave in _waves_of(gauge))
 
 
 def _sighting(gauge: TsunamiObservation) -> Phrase:

@@ -19,6 +19,7 @@ LEVELS: dict[TsunamiLevel, Phrase] = {
 """The gravest first."""
 ALERTS = ("major_warning", "warning", "unknown", "advisory")
 """The levels at which people must act."""
+KNOWN_ALERTS = ("major_warning", "warning", "advisory")
 
 _WITHOUT_A_NUMBER = {
     "huge": Phrase("巨大", "huge"),
@@ -43,7 +44,12 @@ def by_level(forecasts: list[TsunamiForecast]) -> dict[TsunamiLevel, list[Tsunam
 
 
 def is_lifted(region: TsunamiForecast) -> bool:
-    return region["level"] not in ALERTS and region["previous_level"] in ALERTS
+    says_so = region["kind"] is not None and "解除" in (region["kind"]["name"] or "")
+    return region["level"] not in ALERTS and (region["previous_level"] in KNOWN_ALERTS or says_so)
+
+
+def lifted_level(region: TsunamiForecast) -> Phrase:
+    return word(LEVELS, region["previous_level"]) or Phrase("津波警報等", "Tsunami alert")
 
 
 def is_about_tides(event: AnyEvent, data: TsunamiBody) -> bool:

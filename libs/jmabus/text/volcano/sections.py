@@ -49,19 +49,19 @@ _LAST_UNITS = {"year": "年", "month": "月", "day": "日", "hour": "時"}
 _ROLES = {"target": "対象の地域", "response": "市町村ごとの対応"}
 
 
-def report(_event: AnyEvent, data: VolcanoBody) -> Blocks:
+def report(event: AnyEvent, data: VolcanoBody) -> Blocks:
     yield from _facts(data)
-    yield from _prose(data)
+    yield from _prose(event, data)
 
 
-def ashfall(_event: AnyEvent, data: AshfallBody) -> Blocks:
+def ashfall(event: AnyEvent, data: AshfallBody) -> Blocks:
     if data["product"] == "scheduled":
         yield ["噴火した場合を想定した定時の予報です。噴火の発生を知らせるものではありません。"]
     yield from _facts(data)
     for period in data["ash_forecasts"]:
         heading = joined(period["label"], span(period["start_at"], period["end_at"])) or "予報"
         yield section(heading, *map(_zone, period["zones"]))
-    yield from _prose(data)
+    yield from _prose(event, data)
 
 
 def _facts(data: VolcanoBody) -> Blocks:
@@ -74,8 +74,9 @@ def _facts(data: VolcanoBody) -> Blocks:
         yield section(_ROLES[role], *(under(what, flowed(names(group))) for what, group in groups))
 
 
-def _prose(data: VolcanoBody) -> Blocks:
-    yield section("概要", prose(data["summary"]))
+def _prose(event: AnyEvent, data: VolcanoBody) -> Blocks:
+    if data["summary"] != event["headline"]:
+        yield section("概要", prose(data["summary"]))
     yield section("活動の状況と見通し", prose(data["activity"]))
     yield section("防災上の注意", prose(data["precautions"]))
     yield section("次の発表", prose(data["next_advisory"]))

@@ -48,6 +48,7 @@ _PHENOMENA = {
 _FALLS = {
     "heavy_ashfall": Phrase("多量の降灰", "heavy ash"),
     "small_rocks": Phrase("小さな噴石", "small rocks"),
+    "unknown": Phrase("種別不明の降下物", "fall of unknown kind"),
     "moderate_ashfall": Phrase("やや多量の降灰", "moderate ash"),
     "light_ashfall": Phrase("少量の降灰", "light ash"),
     "ashfall": Phrase("降灰", "ash"),
@@ -56,10 +57,9 @@ _FALLS = {
 
 def warning(_event: AnyEvent, data: VolcanoBody) -> Parts:
     for volcano in data["volcanoes"]:
-        name = word(_WARNINGS, volcano["level"])
-        if name is None and volcano["previous_level"] in _WARNINGS:
+        name = word(_WARNINGS, volcano["level"]) or Phrase("噴火予報", "Volcanic forecast")
+        if volcano["level"] == "forecast" and volcano["previous_level"] in _WARNINGS:
             name = Phrase("噴火警報を解除", "Volcanic warning lifted")
-        name = name or Phrase("噴火予報", "Volcanic forecast")
         yield labelled(name, as_written(name_of(volcano)), _standing(volcano))
     warned = (a for a in data["areas"] if a["role"] == "target" and a["level"] in _WARNINGS)
     gravest_first = sorted(warned, key=lambda area: area["level"] != "residential_warning")

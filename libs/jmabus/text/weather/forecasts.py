@@ -26,14 +26,14 @@ class _Step(NamedTuple):
     end_at: str | None
 
 
-def forecast_lines(forecast: Forecast | None) -> Block:
-    return table(_rows(forecast)) if forecast else []
+def forecast_lines(*forecasts: Forecast | None) -> Block:
+    return table(row for forecast in forecasts if forecast for row in _rows(forecast))
 
 
 def _rows(forecast: Forecast) -> Iterator[Row]:
     for period in forecast["periods"]:
         when = period["description"] or span(period["start_at"], period["end_at"])
-        beyond = aside("以後も続く") if period["continues"] else ""
+        beyond = aside("以後も続く") if period["continues"] and "以後" not in when else ""
         yield _label(f"{_hazard(period)}の期間", period), _grade(period), when + beyond
     for peak in forecast["peaks"]:
         when = peak["description"] or span(peak["start_at"], peak["end_at"])
@@ -61,7 +61,8 @@ def _merged(steps: list[_Step]) -> list[_Step]:
 
 
 def _label(name: str, scope: Scope) -> str:
-    return name + aside(scope["sub_area"])
+    part = scope["sub_area"] or ""
+    return name + (part if part.startswith("（") else aside(part))
 
 
 def _step(name: str, value: str, scope: Scope) -> _Step:

@@ -54,7 +54,7 @@ def warnings(_event: AnyEvent, data: WarningsBody) -> Blocks:
 
 def outlook(_event: AnyEvent, data: OutlookBody) -> Blocks:
     def lines(area: OutlookArea) -> Block:
-        return [line for each in area["outlooks"] for line in forecast_lines(each["forecast"])]
+        return forecast_lines(*(each["forecast"] for each in area["outlooks"]))
 
     yield ["今後の見通しです。発表中の警報・注意報を示すものではありません。"]
     yield from _by_tier(data["areas"], lines)

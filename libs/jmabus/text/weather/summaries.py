@@ -19,6 +19,11 @@ OUTLOOK = Phrase("警報・注意報の見通し", "Weather outlook")
 
 _Area = TypeVar("_Area", bound=TieredPlace)
 _RANKS = {level: rank for rank, level in enumerate(LEVELS)}
+_IN_EFFECT = Phrase("発表中", "in effect")
+_UNCHANGED_OR_LOWERED: dict[tuple[str | None, ...], Phrase] = {
+    ("continued",): Phrase("継続", "continuing"),
+    ("downgraded",): Phrase("発表中（引き下げ）", "in effect after a downgrade"),
+}
 _NONE_IN_FORCE = Phrase("発表中の警報・注意報なし", "no warning or advisory in force")
 
 
@@ -33,10 +38,10 @@ def warnings(_event: AnyEvent, data: WarningsBody) -> Parts:
     lifted = _by_kind([each for each in entries if each.warning["state"] == "lifted"])
     grave = [kind for kind, group in in_force.items() if group[0].warning["level"] != "advisory"]
     parts = [
-        spaced(title(item["hazard"], item["level"]), Phrase("発表中", "in effect"))
-        for item in data["understated"]
+        spaced(title(item["hazard"], item["level"]), _IN_EFFECT) for item in data["understated"]
     ]
-    parts += [_standing(kind, in_force[kind]) for kind in grave]
+    alike = grouped(grave, lambda kind: _standing(in_force[kind]))
+    parts += [spaced(listed(kinds), standing) for standing, kinds in alike.items()]
     # The end of a warning is greater news than any advisory.
     parts += _liftings(lifted, in_force, advisories=False)
     parts += _advisories({kind: group for kind, group in in_force.items() if kind not in grave})
@@ -113,17 +118,16 @@ def _by_kind(entries: list[_Entry]) -> dict[Phrase, list[_Entry]]:
     return grouped(sorted(entries, key=weight), lambda entry: kind_name(entry.warning))
 
 
-def _standing(kind: Phrase, entries: list[_Entry]) -> Phrase:
+def _standing(entries: list[_Entry]) -> Phrase:
     """Where a warning is new, or else where it goes on."""
-    issued = [entry.place for entry in entries if entry.warning["state"] == "issued"]
-    if not issued:
-        verb = Phrase("継続", "continues")
-        if any(entry.warning["state"] == "downgraded" for entry in entries):
-            verb = Phrase("発表中（引き下げあり）", "in effect after a downgrade")
-        return labelled(spaced(kind, verb), some_of((entry.place for entry in entries), limit=2))
+    states = grouped(entries, lambda entry: entry.warning["state"])
+    if "issued" not in states:
+        verb = _UNCHANGED_OR_LOWERED.get(tuple(states), _IN_EFFECT)
+        return labelled(verb, some_of((entry.place for entry in entries), limit=2))
+    issued = [entry.place for entry in states["issued"]]
     rest = len(entries) - len(issued)
     elsewhere = Phrase(f"ほか{rest}地域でも発表中", f"also in effect in {_areas(rest)}")
-    news = labelled(spaced(kind, Phrase("発表", "issued")), some_of(issued, limit=2))
+    news = labelled(Phrase("発表", "issued"), some_of(issued, limit=2))
     return noted(news, elsewhere if rest else None)
 
 
@@ -132,8 +136,8 @@ def _advisories(kinds: dict[Phrase, list[_Entry]]) -> list[Phrase]:
     if not kinds:
         return []
     first, *others = kinds
-    rest = [spaced(listed(others), Phrase("発表中", "in effect"))] if others else []
-    return [_standing(first, kinds[first]), *rest]
+    rest = [spaced(listed(others), _IN_EFFECT)] if others else []
+    return [spaced(first, _standing(kinds[first])), *rest]
 
 
 def _liftings(

@@ -34,8 +34,13 @@ LEVELS: dict[Level, Phrase] = {
 """The gravest first."""
 
 
+_ADVISORIES = {"wind": Phrase("強風", "Gale"), "snowstorm": Phrase("風雪", "Gale and Snow")}
+_WARNINGS = {"wind": Phrase("暴風", "Storm"), "snowstorm": Phrase("暴風雪", "Snowstorm")}
+
+
 def title(hazard: Hazard, level: Level) -> Phrase:
-    return Phrase(HAZARDS[hazard].ja + LEVELS[level].ja, f"{HAZARDS[hazard].en} {LEVELS[level].en}")
+    name = (_ADVISORIES if level == "advisory" else _WARNINGS).get(hazard, HAZARDS[hazard])
+    return Phrase(name.ja + LEVELS[level].ja, f"{name.en} {LEVELS[level].en}")
 
 
 def kind_name(kind: WarningKind) -> Phrase:
@@ -44,7 +49,9 @@ def kind_name(kind: WarningKind) -> Phrase:
         name = kind["name"] or LEVELS["unknown"].ja
         return Phrase(name, f"{name} ({LEVELS['unknown'].en})")
     usual = title(kind["hazard"], kind["level"])
-    return Phrase(kind["name"] or usual.ja, usual.en)
+    name = kind["name"] or usual.ja
+    step = f"Level {kind['alert_level']} " if kind["alert_level"] and "レベル" in name else ""
+    return Phrase(name, step + usual.en)
 
 
 def full_name(kind: WarningKind) -> str:

@@ -1,0 +1,184 @@
+import pytest
+
+import jmabus
+from jmabus.text import summary
+from jmabus_cli.demo import script
+from tests.support.corpus import corpus_files_of
+from tests.support.edits import edited, without
+from tests.support.telegrams import fixture_files, telegram
+
+UNKNOWN_MAGNITUDE = '<jmx_eb:Magnitude type="Mj" condition="不明" description="{}">NaN</'
+
+
+def both(event):
+    return summary(event), summary(event, "en")
+
+
+@pytest.mark.parametrize(
+    ("name", "japanese", "english"),
+    [
+        (
+            "eew/warning",
+            "緊急地震速報（警報） 強い揺れに警戒 石川、富山",
+            "Earthquake Early Warning: strong",
+        ),
+        ("eew/forecast", "緊急地震速報（予報） 予想最大震度4", "Early earthquake forecast"),
+        (
+            "tsunami/warning",
+            "大津波警報 高知県／予想される高さ 最大10m超",
+            "Major Tsunami Warning: 高知県; expected waves over 10 m",
+        ),
+        (
+            "tsunami/information",
+            "大津波警報発表中／津波を観測 これまでの最大4.1m",
+            "Major Tsunami Warning in effect",
+        ),
+        (
+            "tsunami/offshore",
+            "沿岸の津波の推定 最大5m",
+            "Tsunami estimated on the coast: up to 5 m",
+        ),
+        (
+            "intensity/report",
+            "地震情報 最大震度5強（輪島市）／震度5弱以上と推定",
+            "Earthquake report: max intensity 5+ (輪島市)",
+        ),
+        (
+            "volcano/warning",
+            "噴火警報（火口周辺） 架空岳 レベル３",
+            "Near-crater Warning: 架空岳, alert level 3",
+        ),
+        (
+            "volcano/eruption",
+            "噴火速報 架空岳 噴火したもよう",
+            "Eruption notice: 架空岳, eruption (unconfirmed)",
+        ),
+        (
+            "weather/warning_vpww53",
+            "架空県 大雨特別警報 発表 見本市",
+            "架空県 Heavy Rain Emergency Warning issued",
+        ),
+        ("bulletins/flood", "レベル５氾濫特別警報", "River Flood Emergency"),
+        (
+            "bulletins/landslide",
+            "石川県 土砂災害警戒情報（警戒レベル4相当） 見本市／一部で解除 例町",
+            "石川県 Landslide Alert (level 4): 見本市; lifted for: 例町",
+        ),
+    ],
+)
+def test_what_matters_most_comes_first(name, japanese, english):
+    ja, en = both(edited(name))
+    assert ja.startswith(japanese)
+    assert en.startswith(english)
+
+
+def test_drills_corrections_and_cancellations_of_every_type_are_marked_first():
+    for path in fixture_files():
+        event = jmabus.convert(path.read_bytes()) | {"status": "drill"}
+        ja, en = both(event | {"action": "correct"})
+        assert ja.startswith("【訓練】【訂正】")
+        assert en.startswith("[DRILL] [Correction] ")
+        ja, en = both(event | {"action": "cancel"})
+        assert ja.startswith("【訓練】【取消】")
+        assert ja.endswith("を取り消し"), "and nothing of what it had said"
+        assert en.startswith("[DRILL] [Cancelled] ")
+
+
+def test_the_demo_never_passes_for_real():
+    for cue in script():
+        assert all(line.startswith("【架空のデモ】") for line in both(jmabus.convert(cue.xml)))
+
+
+def test_an_assumed_hypocentre_gives_no_magnitude():
+    ja, en = both(
+        edited("eew/forecast", ("<Hypocenter>", "<Condition>仮定震源要素</Condition><Hypocenter>"))
+    )
+    assert "能登半島沖付近で揺れを検知、震源・規模は未確定" in ja
+    assert "not yet known" in en
+    assert "M6.4" not in ja + en
+
+
+def test_an_early_estimate_admits_its_doubts():
+    ja, en = both(edited("eew/forecast", ('rank="4"', 'rank="1"'), without("ForecastInt")))
+    assert "予想震度不明" in ja
+    assert "from one station only" in en
+
+
+@pytest.mark.parametrize(
+    ("description", "japanese", "english"),
+    [
+        ("Ｍ不明", "規模不明", "magnitude unknown"),
+        ("Ｍ８を超える巨大地震", "M8を超える巨大地震", "above M8"),
+    ],
+)
+def test_a_magnitude_without_a_number(description, japanese, english):
+    edit = ("<jmx_eb:Magnitude .*?</", UNKNOWN_MAGNITUDE.format(description))
+    ja, en = both(edited("intensity/hypocenter", edit))
+    assert japanese in ja
+    assert english in en
+
+
+def test_silence_about_a_tsunami_is_not_reassurance():
+    assert "no tsunami" in summary(edited("intensity/hypocenter"), "en")
+    assert "tsunami" not in summary(edited("intensity/hypocenter", without("Comments")), "en")
+
+
+def tsunami(*regions):
+    items = "".join(
+        f"<Item><Area><Name>{name}</Name><Code>{100 + index}</Code></Area><Category>"
+        f"<Kind><Code>{now}</Code></Kind><LastKind><Code>{before}</Code></LastKind></Category></Item>"
+        for index, (name, before, now) in enumerate(regions)
+    )
+    return jmabus.convert(telegram(body=f"<Tsunami><Forecast>{items}</Forecast></Tsunami>"))
+
+
+@pytest.mark.parametrize(
+    ("regions", "english"),
+    [
+        ([("甲", 62, 60)], "Tsunami Advisory lifted everywhere"),
+        ([("甲", 62, 60), ("乙", 62, 62)], "Tsunami Advisory: 乙; lifted for: 甲"),
+        ([("甲", 51, 62)], "Tsunami Advisory (downgraded): 甲"),
+        ([("甲", 62, 60), ("乙", 62, 99)], "Tsunami alert of unknown level: 乙; lifted for: 甲"),
+        (
+            [("甲", 51, 73)],
+            "Tsunami Warning lifted everywhere; Tsunami Forecast (slight sea-level changes): 甲",
+        ),
+    ],
+)
+def test_a_tsunami_is_lifted_everywhere_only_when_it_is(regions, english):
+    assert summary(tsunami(*regions), "en") == english
+
+
+def test_the_lifting_of_one_hazard_is_no_all_clear():
+    event = edited("weather/warning")
+    for area in event["data"]["areas"]:
+        area["warnings"] = [warning | {"state": "lifted"} for warning in area["warnings"]]
+    assert summary(event) == "架空県 レベル４高潮危険警報 解除／高潮の警報・注意報なし"
+
+
+def test_a_routine_ashfall_forecast_reports_no_eruption():
+    event = edited("volcano/ashfall")
+    event["data"]["product"] = "scheduled"
+    assert summary(event, "en") == "Ashfall forecast (routine, in case of an eruption): 架空岳"
+
+
+def test_no_warning_in_force_is_left_out_for_a_lifting():
+    for path in corpus_files_of("weather.warning"):
+        event = jmabus.convert(path.read_bytes())
+        opening = summary(event, "en").split("; ")[0]
+        if event["severity"] == "extreme":
+            assert "Emergency Warning" in opening, path
+        if event["severity"] in ("extreme", "severe", "moderate"):
+            assert "Warning" in opening, path
+            assert "lifted" not in opening, path
+        assert "unknown" not in summary(event, "en"), path
+
+
+def test_long_prose_ends_at_a_sentence():
+    event = jmabus.convert(telegram("空の色", headline="青い空です。" * 40))
+    assert summary(event).endswith("青い空です。…")
+
+
+def test_an_unknown_language_is_refused():
+    with pytest.raises(ValueError, match="one of ja, en, not 'fr'"):
+        summary(edited("eew/warning"), "fr")
