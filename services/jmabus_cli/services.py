@@ -5,7 +5,7 @@ from typing import cast
 
 from jmabus.runtime.service import Service
 
-SERVICES = ("fetcher", "parser", "normaliser", "fanout", "eew")
+SERVICES = ("fetcher", "parser", "normaliser", "fanout", "eew", "tracker")
 """Each is the package `jmabus_<name>`, with a function `service`."""
 
 

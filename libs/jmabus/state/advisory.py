@@ -1,0 +1,62 @@
+"""`advisory/<name>`: the newest bulletin that stands, although each is a series of its own."""
+
+from collections.abc import Iterator
+from typing import cast
+
+from jmabus.events.intensity import NankaiEvent, SubsequentEarthquakeEvent
+from jmabus.events.values import later
+from jmabus.state.facts import DAY_S, Facts, Rules, fact, in_force
+from jmabus.state.shapes import AdvisoryState
+
+DAYS_IN_FORCE = {
+    "megaquake_warning": 14,
+    "unknown": 14,
+    "megaquake_caution": 7,
+    "advisory": 7,
+    "investigating": 7,
+    "ended": 0,
+}
+"""The telegrams state no expiry, so these periods are ours."""
+KEPT_S = (max(DAYS_IN_FORCE.values()) + 1) * DAY_S
+
+
+def _read(event: NankaiEvent | SubsequentEarthquakeEvent) -> dict[str, Facts]:
+    name = event["type"].partition(".")[2]
+    level: str = "advisory"
+    if event["type"] == "intensity.nankai":
+        if event["telegram"]["code"] != "VYSE50":  # a commentary
+            return {}
+        level = (event["data"] and event["data"]["stage"]) or "unknown"
+    if event["action"] == "cancel":
+        return {name: {(event["series"],): fact(event, kept_s=KEPT_S)}}
+    if level not in DAYS_IN_FORCE:
+        return {}
+    value = {
+        "level": level,
+        "title": event["title"],
+        "headline": event["headline"],
+        "severity": event["severity"],
+    }
+    expires_at = later(event["sent_at"], DAYS_IN_FORCE[level] * DAY_S)
+    return {name: {(event["series"],): fact(event, value, expires_at=expires_at, kept_s=KEPT_S)}}
+
+
+def _values(group: str, facts: Facts) -> Iterator[tuple[str, AdvisoryState]]:
+    # An expired bulletin still hides those before it. A cancelled one does not.
+    bulletins = [each for each in facts.values() if each.value or each.has_expired]
+    newest = max(bulletins, key=lambda each: each.order, default=None)
+    if newest and newest.value and newest.value["level"] != "ended":
+        value = {
+            "type": "advisory",
+            **newest.value,
+            **in_force(newest.value["severity"], [newest], newest.expires_at),
+        }
+        yield group, cast(AdvisoryState, value)
+
+
+RULES = Rules(
+    kind="advisory",
+    types=("intensity.nankai", "intensity.subsequent_earthquake"),
+    read=_read,
+    values=_values,
+)

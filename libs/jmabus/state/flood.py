@@ -1,0 +1,46 @@
+"""`flood/<river section>`: the latest alert, and the municipalities since the last lifting."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import cast
+
+from jmabus.events.bulletins.flood import FloodEvent
+from jmabus.state.facts import Fact, Facts, Rules, fact, in_force, standing
+from jmabus.state.shapes import FloodState
+
+_ALERT_KEYS = ("level", "alert_level", "kind", "rivers", "prefectures")
+
+
+def _read(event: FloodEvent) -> dict[str, Facts]:
+    series, data = event["series"], event["data"]
+    if data is None or event["action"] == "cancel" or data["level"] == "none":
+        return {"": {(series,): fact(event)}}
+    alert = {
+        "code": data["section"]["code"] or event["title"],
+        "name": data["section"]["name"],
+        **{key: data.get(key) for key in _ALERT_KEYS},
+        "severity": event["severity"],
+    }
+    facts: Facts = {(series, "alert"): fact(event, alert)}
+    for town in data["municipalities"]:
+        facts[series, "towns", town["code"] or town["name"] or ""] = fact(event, town)
+    return {"": facts}
+
+
+def _values(_group: str, facts: Facts) -> Iterator[tuple[str, FloodState]]:
+    towns: dict[str, dict[str, Fact]] = defaultdict(dict)
+    for (series, _, code), each in standing(facts, 3):
+        towns[series][code] = each
+    # Should two series name one section, the later comes last and wins.
+    for (series, _), alert in standing(facts, 2):
+        at_risk = [towns[series][code] for code in sorted(towns[series])]
+        value = {
+            "type": "flood",
+            **alert.value,
+            "municipalities": [each.value for each in at_risk],
+            **in_force(alert.value["severity"], [alert, *at_risk]),
+        }
+        yield alert.value["code"] or series, cast(FloodState, value)
+
+
+RULES = Rules(kind="flood", types=("weather.flood",), read=_read, values=_values)

@@ -1,0 +1,146 @@
+"""The fold: events and the passing of time in, the state and its changes out."""
+
+import heapq
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from jmabus.events.registry import Event
+from jmabus.events.values import Timestamp, later
+from jmabus.state.changes import Cause, changes_between
+from jmabus.state.facts import DAY_S, Fact, Facts, aged, merged, next_deadline
+from jmabus.state.reading import RULES, News, read_news
+from jmabus.state.shapes import StateChange, StateValue
+
+
+class Step(NamedTuple):
+    """What became of one group of facts."""
+
+    group: str
+    values: dict[str, StateValue | None]
+    """The keys whose values differ. None is a key with nothing left in force."""
+    changes: list[StateChange]
+
+
+class _Group(NamedTuple):
+    facts: Facts
+    values: dict[str, StateValue]
+    deadline: Timestamp | None
+
+
+_EMPTY = _Group({}, {}, None)
+
+
+class Fold:
+    """The same events, in any order and with any repeats, leave the same state at the same time.
+
+    An event costs as much as the group that it concerns. Values share parts with their events and
+    with one another: do not modify either.
+    """
+
+    def __init__(self) -> None:
+        self.state: dict[str, StateValue] = {}
+        self._groups: dict[str, _Group] = {}
+        self._deadlines: list[tuple[Timestamp, str]] = []
+
+    def apply(self, event: Event, now: Timestamp, received_at: float | None = None) -> list[Step]:
+        """Take an event in. Given the Unix time of its receipt, a false date does no harm."""
+        return [step for news in read_news(event, received_at) for step in self.learn(news, now)]
+
+    def learn(self, news: News, now: Timestamp) -> list[Step]:
+        """Take in a part of an event. Only its own group is brought up to `now`."""
+        steps = self._age(news.group, now)
+        known = self.facts(news.group)
+        if any(each.event_id == news.event_id for each in known.values()):
+            return steps
+        facts = aged(merged(known, _in_sequence(news, known)), now)
+        if facts != known:
+            cause = Cause(
+                news.event_id, news.sent_at, "cancelled" if news.is_cancellation else "lifted"
+            )
+            steps.append(self._step(news.group, facts, cause))
+        return steps
+
+    def advance(self, now: Timestamp) -> list[Step]:
+        """End all that has run out by `now`."""
+        steps = []
+        while self._deadlines and self._deadlines[0][0] <= now:
+            deadline, group = heapq.heappop(self._deadlines)
+            steps += self._age(group, deadline)
+        return steps
+
+    def groups(self) -> list[str]:
+        return list(self._groups)
+
+    def facts(self, group: str) -> Facts:
+        """All that `restore` needs. Empty for a group that is forgotten."""
+        return self._groups.get(group, _EMPTY).facts
+
+    def restore(self, group: str, facts: Facts) -> None:
+        self._replace(group, _evaluate(group, facts))
+
+    def _age(self, group: str, now: Timestamp) -> list[Step]:
+        # One deadline at a time, so that the changes do not depend on how often we are asked.
+        steps = []
+        while (deadline := self._groups.get(group, _EMPTY).deadline) and deadline <= now:
+            facts = aged(self.facts(group), deadline)
+            steps.append(self._step(group, facts, Cause(None, deadline, "expired")))
+        return steps
+
+    def _step(self, group: str, facts: Facts, cause: Cause) -> Step:
+        before, after = self._groups.get(group, _EMPTY), _evaluate(group, facts)
+        step = Step(group, {}, [])
+        for key in sorted(before.values.keys() | after.values.keys()):
+            old, new = before.values.get(key), after.values.get(key)
+            if old != new:
+                step.values[key] = new
+                step.changes.extend(changes_between(key, old, new, cause))
+        self._replace(group, after)  # last, so that a malformed event leaves no trace
+        return step
+
+    def _replace(self, group: str, after: _Group) -> None:
+        before = self._groups.pop(group, _EMPTY)
+        for key in before.values.keys() - after.values.keys():
+            del self.state[key]
+        self.state |= after.values
+        if after.facts:
+            self._groups[group] = after
+        if after.deadline and after.deadline != before.deadline:
+            heapq.heappush(self._deadlines, (after.deadline, group))
+
+
+def state_at(events: Iterable[Event], at: Timestamp | None = None) -> dict[str, StateValue]:
+    """What was in force at a time, by key. The default is when the last event was sent.
+
+    Events sent after that time are left out.
+    """
+    fold, now = Fold(), at or ""
+    for event in events:
+        sent_at = event["sent_at"] or event["reported_at"] or ""
+        if at is None or sent_at <= at:
+            now = max(now, sent_at)
+            fold.apply(event, now)
+            fold.advance(now)
+    return dict(sorted(fold.state.items()))
+
+
+def _evaluate(group: str, facts: Facts) -> _Group:
+    kind, _, name = group.partition("/")
+    rules = RULES[kind]
+    facts = rules.tidy(facts)
+    values = {f"{kind}/{key}": value for key, value in rules.values(name, facts)}
+    return _Group(facts, values, next_deadline(facts))
+
+
+def _in_sequence(news: News, known: Facts) -> Facts:
+    """Put a misdated event just after all that is known, so that it counts until the next comes."""
+    if news.misdated_at is None:
+        return news.facts
+    newest = max((each.order for each in known.values()), default="0").partition("~")[0]
+    order = f"{newest}~{news.misdated_at:019.6f}/{news.event_id}"
+    facts = {
+        slot: each._replace(order=order) if each.order == news.order else each
+        for slot, each in news.facts.items()
+    }
+    # Its order cannot tell a repeat, which would jump ahead again, so its id has to.
+    seen = Fact("0", news.event_id, news.sent_at, forget_at=later(news.sent_at, DAY_S))
+    return facts | {(f"misdated {news.event_id}",): seen}

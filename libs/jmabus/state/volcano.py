@@ -1,0 +1,63 @@
+"""`volcano/<code>`: the level from the latest warning or commentary that names the volcano."""
+
+from collections.abc import Iterator
+from typing import cast
+
+from jmabus.events.volcano import VolcanoStatusEvent, VolcanoWarningEvent
+from jmabus.events.volcano.kinds import WARNINGS
+from jmabus.state.facts import Fact, Facts, Rules, fact, in_force, place, standing
+from jmabus.state.shapes import VolcanoStatus
+
+
+def _read(event: VolcanoWarningEvent | VolcanoStatusEvent) -> dict[str, Facts]:
+    series, data = event["series"], event["data"]
+    if data is None or event["action"] == "cancel":
+        return {"": {(series,): fact(event)}}
+    towns = {
+        area["code"]: place(area)
+        for area in data["areas"]
+        if area["tier"] == "municipality" and area["level"] != "forecast"
+    }
+    is_warning = event["type"] == "volcano.warning"
+    facts: Facts = {}
+    for volcano in data["volcanoes"]:
+        status = {
+            **place(volcano),
+            "kind": volcano["kind"],
+            "level": volcano["level"] or "unknown",
+            "alert_level": volcano["alert_level"],
+            "advice": volcano["advice"],
+            "municipalities": list(towns.values()) if is_warning else None,
+        }
+        # A warning's EventID is its volcano's code.
+        codes = [volcano["code"]] if volcano["code"] or not is_warning else event["event_ids"]
+        facts |= {(series, code): fact(event, status) for code in codes if code}
+    return {"": facts}
+
+
+def _values(_group: str, facts: Facts) -> Iterator[tuple[str, VolcanoStatus]]:
+    latest: dict[str, Fact] = {}
+    warnings: dict[str, Fact] = {}
+    for (_, code), each in standing(facts, 2):
+        latest[code] = each
+        if each.value["municipalities"] is not None:
+            warnings[code] = each
+    for code, status in latest.items():
+        warning = warnings.get(code)
+        if warning and warning.value["kind"] == status.value["kind"]:
+            status = warning  # a commentary that only repeats the warning adds nothing
+        if status.value["level"] != "forecast":
+            severity = WARNINGS.meaning(status.value["kind"]).severity
+            value = {
+                "type": "volcano",
+                **status.value,
+                "code": code,
+                "municipalities": warning.value["municipalities"] if warning else [],
+                **in_force(severity, [status, warning or status]),
+            }
+            yield code, cast(VolcanoStatus, value)
+
+
+RULES = Rules(
+    kind="volcano", types=("volcano.warning", "volcano.status"), read=_read, values=_values
+)

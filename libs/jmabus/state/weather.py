@@ -1,0 +1,164 @@
+"""`weather/<municipality code>`.
+
+Each series keeps its own account: `(series,)` says which municipalities and hazards it covers,
+and `(series, municipality, hazard)` what is in force. For each municipality and hazard, the
+account with the latest news then wins.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from jmabus.events.values import Timestamp, later
+from jmabus.events.weather import SnapshotEvent, WarningEvent
+from jmabus.events.weather.areas import regional_series
+from jmabus.events.weather.kinds import LIFTED_CODE, REFORM_AT, Hazard, severity_of
+from jmabus.events.weather.report import WarningArea
+from jmabus.events.weather.warning import WeatherWarning
+from jmabus.state.facts import Fact, Facts, Rules, fact, in_force, lists_are_sound
+from jmabus.state.levels import rank
+from jmabus.state.shapes import WarningInForce, WeatherState
+
+SNAPSHOT_LAG_S = 120
+"""A snapshot may have missed a warning this recent, so its silence does not lift one."""
+
+_PREFECTURES = [f"{number:02}" for number in range(1, 48)]
+_FORMATS: dict[str | None, int] = {"VPWW50": 0, "VPWW53": 1, "VPWW54": 2, "VPWS50": 3}
+"""Of two accounts of the same minute, the greater wins."""
+_SNAPSHOT, _CURRENT = 3, 4
+_FIRST_SEEN = "first seen"
+_COUNTDOWN = str.maketrans("0123456789", "9876543210")
+_WARNING_KEYS = ("code", "name", "hazard", "level", "alert_level", "condition", "state")
+
+_Event = WarningEvent | SnapshotEvent
+
+
+def _read(event: _Event) -> dict[str, Facts]:
+    form = _FORMATS.get(event["telegram"]["code"], _CURRENT)
+    if form < _SNAPSHOT and (event["sent_at"] or "") >= REFORM_AT:
+        return {}  # a copy that understates level 4
+    series, data = event["series"], event["data"]
+    if data is None or event["action"] == "cancel":
+        _, region = regional_series(event, data["areas"] if data else ())
+        names = [region[:2]] if region and form != _SNAPSHOT else _PREFECTURES
+        return {name: {(series,): fact(event)} for name in names}
+
+    at = event["reported_at"] or ""
+    towns: dict[str, dict[str, WarningArea]] = defaultdict(dict)
+    if form == _SNAPSHOT:
+        at = later(at, -SNAPSHOT_LAG_S) or at
+        towns |= {name: {} for name in _PREFECTURES}
+    for area in data["areas"]:
+        code = area["code"] or ""
+        if area["tier"] in ("municipality", None) and len(code) == 7:
+            towns[code[:2]][code] = area
+    is_whole = lists_are_sound(event) and any(towns.values())
+    groups: dict[str, Facts] = {}
+    for name, areas in towns.items():
+        facts = groups[name] = {}
+        if is_whole:
+            covered = {"at": at, "form": form, "hazards": data["hazards"], "towns": list(areas)}
+            facts[series,] = fact(event, covered)
+        for code, area in areas.items():
+            for hazard, warnings in _by_hazard(area, data["hazards"]).items():
+                facts |= _account(event, (code, area["name"]), hazard, warnings, form, at)
+    return groups
+
+
+def _by_hazard(area: WarningArea, hazards: list[Hazard]) -> dict[Hazard, list[WeatherWarning]]:
+    found: dict[Hazard, list[WeatherWarning]] = defaultdict(list)
+    for warning in area["warnings"]:
+        lifts_all = warning["code"] == LIFTED_CODE and len(area["warnings"]) == 1
+        for hazard in hazards if lifts_all else [warning["hazard"]]:
+            found[hazard].append(warning)
+    return found
+
+
+def _account(
+    event: _Event,
+    town: tuple[str, str | None],
+    hazard: Hazard,
+    warnings: list[WeatherWarning],
+    form: int,
+    at: Timestamp,
+) -> Facts:
+    code, name = town
+    remaining = [each for each in warnings if each["state"] != "lifted"]
+    if stated := [each["reported_at"] for each in remaining or warnings if each["reported_at"]]:
+        repeated_at = min(max(stated), event["reported_at"] or at)
+        at = repeated_at if remaining else max(repeated_at, at)
+    kept = [{key: each.get(key) for key in _WARNING_KEYS} for each in remaining]
+    value = {"at": at, "form": form, "name": name, "warnings": kept}
+    facts: Facts = {(event["series"], code, hazard): fact(event, value)}
+    if form == _SNAPSHOT and kept:
+        # A value names the earliest snapshot to show it, or else it would be rewritten every ten
+        # minutes. Counting the order down makes the earliest win.
+        order = _news(value) + event["order"].translate(_COUNTDOWN)
+        facts[_FIRST_SEEN, code, hazard] = fact(event)._replace(order=order)
+    return facts
+
+
+def _news(account: dict[str, Any]) -> str:
+    return f"{account['at']}/{account['warnings'][0]['code']}/"
+
+
+def _weight(account: Fact) -> tuple[bool, str, int, str]:
+    form = account.value["form"]
+    return form >= _SNAPSHOT, account.value["at"], form, account.order
+
+
+def _latest_accounts(facts: Facts) -> Iterator[tuple[str, str, Fact]]:
+    """The winning account of each municipality and hazard, where it has something in force."""
+    latest: dict[tuple[str, str], Fact] = {}
+    covering = []
+    for slot, each in facts.items():
+        if each.value is None:
+            continue
+        if len(slot) == 1:
+            covering.append((slot[0], each, set(each.value["towns"])))
+        elif (rival := latest.get((slot[1], slot[2]))) is None or _weight(each) > _weight(rival):
+            latest[slot[1], slot[2]] = each
+    reformed = {f.value["form"] for _, f, _ in covering if f.value["at"] >= REFORM_AT}
+    for (town, hazard), account in latest.items():
+        # The reform ended the municipal flood warning, and redrew some areas, without a lifting.
+        is_obsolete = account.value["form"] < _SNAPSHOT and (
+            _SNAPSHOT in reformed or (hazard == "flood" and _CURRENT in reformed)
+        )
+        is_cleared = any(
+            town in towns
+            and hazard in cover.value["hazards"]
+            and (series, town, hazard) not in facts
+            and _weight(cover) > _weight(account)
+            for series, cover, towns in covering
+        )
+        if account.value["warnings"] and not is_obsolete and not is_cleared:
+            yield town, hazard, account
+
+
+def _values(_group: str, facts: Facts) -> Iterator[tuple[str, WeatherState]]:
+    by_town: dict[str, list[Fact]] = defaultdict(list)
+    for town, hazard, account in _latest_accounts(facts):
+        first = facts.get((_FIRST_SEEN, town, hazard))
+        is_repeat = account.value["form"] == _SNAPSHOT
+        if is_repeat and first and first.order.startswith(_news(account.value)):
+            account = account._replace(event_id=first.event_id, sent_at=first.sent_at)
+        by_town[town].append(account)
+    for town, accounts in by_town.items():
+        warnings: list[WarningInForce] = [w for each in accounts for w in each.value["warnings"]]
+        warnings.sort(key=lambda each: (-rank(each["level"]), each["hazard"]))
+        steps = [each["alert_level"] for each in warnings if each["alert_level"]]
+        value: WeatherState = {
+            "type": "weather",
+            "code": town,
+            "name": max(accounts, key=_weight).value["name"],
+            "level": warnings[0]["level"],
+            "alert_level": max(steps, default=None),
+            "warnings": warnings,
+            **in_force(severity_of(each["level"] for each in warnings), accounts),
+        }
+        yield town, value
+
+
+RULES = Rules(
+    kind="weather", types=("weather.warning", "weather.snapshot"), read=_read, values=_values
+)

@@ -1,0 +1,96 @@
+"""`jmabus state`: what is in force, from telegram files or from the running tracker."""
+
+import time
+from collections.abc import Mapping
+from datetime import datetime
+from typing import TYPE_CHECKING
+
+import click
+import orjson
+
+from jmabus.events.values import Timestamp, timestamp
+from jmabus.state import state_at
+from jmabus_cli.inputs import Failures, read_events
+
+if TYPE_CHECKING:
+    from jmabus.bus.interface import Bus
+    from jmabus.bus.topics import Topics
+
+HEARTBEAT_LOOKBACK_S = 200
+
+
+def _read_time(_ctx: click.Context, _param: click.Parameter, text: str | None) -> Timestamp | None:
+    if text is None:
+        return None
+    try:
+        moment = datetime.now().astimezone() if text == "now" else datetime.fromisoformat(text)
+        if moment.tzinfo is not None:
+            return timestamp(moment)
+    except (ValueError, OverflowError):
+        pass
+    raise click.BadParameter("expected now, or a time with a zone: 2024-01-01T16:15:00+09:00")
+
+
+@click.command("state")
+@click.argument(
+    "paths", metavar="[PATH]...", nargs=-1, type=click.Path(readable=False, allow_dash=True)
+)
+@click.option(
+    "--at",
+    metavar="TIME",
+    callback=_read_time,
+    help="A time with a zone, or now. The default is when the last telegram was sent.",
+)
+def command(paths: tuple[str, ...], at: Timestamp | None) -> None:
+    """Print what is in force, one JSON line for each key.
+
+    With a PATH (a file, a directory or - for standard input) the state is worked out from those
+    telegrams, in any order. A bad file is named with its cause, and the exit status is 1.
+
+    With none it is read from Kafka. If the tracker does not vouch for it, it is printed all the
+    same, with a warning and exit status 1.
+    """
+    failures = Failures()
+    if paths:
+        _print(state_at(read_events(paths, failures), at))
+    elif at is not None:
+        raise click.UsageError("--at needs a PATH: Kafka holds only the present state.")
+    else:
+        from jmabus_cli.session import on_kafka  # slow to import, and files do not need it
+
+        state, doubt = on_kafka(_live_state)
+        _print(state)
+        if doubt is not None:
+            failures.report("The state may be out of date", doubt)
+    failures.exit_if_any()
+
+
+async def _live_state(bus: "Bus", topics: "Topics") -> tuple[dict[str, object], str | None]:
+    from jmabus.bus.heartbeats import is_fresh, read_heartbeat
+    from jmabus.bus.window import read_between
+
+    # The heartbeat first, so that the state is read at least as far as it says.
+    now, beat = time.time(), None
+    start = await bus.offsets_at([topics.heartbeat], now - HEARTBEAT_LOOKBACK_S)
+    async for record in read_between(bus, start, await bus.end_offsets([topics.heartbeat])):
+        if record.key == "state":
+            beat = read_heartbeat(record) or beat
+    held: dict[str, bytes | None] = {}
+    start = await bus.start_offsets([topics.state])
+    async for record in read_between(bus, start, await bus.end_offsets([topics.state])):
+        held[record.key or ""] = record.value
+    try:
+        state = {key: orjson.loads(value) for key, value in sorted(held.items()) if value}
+    except orjson.JSONDecodeError:
+        raise click.ClickException(f"{topics.state} holds a value that is not JSON") from None
+    if beat is None or not is_fresh(beat, now):
+        return state, "no tracker is running"
+    if not beat["ok"]:
+        lanes = ", ".join(lane["name"] for lane in beat["sources"] if not lane["ok"])
+        return state, f"not up to date with lane {lanes}" if lanes else "the tracker is catching up"
+    return state, None
+
+
+def _print(state: Mapping[str, object]) -> None:
+    for key, value in state.items():
+        click.echo(orjson.dumps({"key": key, "value": value}))

@@ -1,0 +1,68 @@
+"""The tracker: fold the public topics into `state` and `changes`.
+
+Any number may run. They share a consumer group on the one partition of `tracked`, and the member
+that is given it does the work while the others stand by.
+"""
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from functools import partial
+from typing import NoReturn
+
+from jmabus.bus.interface import Producer
+from jmabus.runtime.service import Context, Job
+from jmabus_tracker.meters import TrackerMeter
+from jmabus_tracker.settings import TrackerSettings
+from jmabus_tracker.term import PART, Term
+
+ELECTION_POLL_S = 0.2
+
+log = logging.getLogger(__name__)
+
+
+async def _stand_for_election(
+    context: Context, settings: TrackerSettings, producer: Producer, meter: TrackerMeter
+) -> NoReturn:
+    await producer.connect()
+    topics = context.topics
+    group = topics.group("tracker")
+    async with context.bus.consumer([topics.tracked], group, first_start="latest") as member:
+        assignments = 0
+        work: asyncio.Task[None] | None = None
+        try:
+            while True:
+                await member.poll(ELECTION_POLL_S)
+                if work is None:
+                    context.health.pulse(PART)
+                elif work.done():
+                    work.result()
+                if member.assignments != assignments:
+                    assignments = member.assignments
+                    if await member.positions():
+                        term = Term(context, settings, producer, meter)
+                        work = work or asyncio.create_task(term.run())
+                    else:
+                        await _end(work)
+                        work = None
+                        log.info("standing by: another tracker is at work")
+                        meter.stand_by()
+                        context.health.ready(PART)
+        finally:
+            await _end(work)
+
+
+async def _end(work: asyncio.Task[None] | None) -> None:
+    if work is not None:
+        work.cancel()
+        await asyncio.gather(work, return_exceptions=True)
+
+
+@asynccontextmanager
+async def service(context: Context) -> AsyncIterator[list[Job]]:
+    settings, topics = TrackerSettings.load(context.overrides), context.topics
+    outputs = [topics.tracked, topics.changes, topics.state, topics.heartbeat, topics.dead_letter]
+    async with context.bus.producer(outputs) as producer:
+        attempt = partial(_stand_for_election, context, settings, producer, TrackerMeter())
+        yield [partial(context.keep_trying, PART, attempt)]

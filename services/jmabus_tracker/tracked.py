@@ -1,0 +1,117 @@
+"""The records of the private topic `tracked`: one for each group of facts, and a checkpoint.
+
+Each carries the epoch of its writer, which goes up by one whenever a tracker takes over. A
+record that follows one of a later epoch came from a deposed tracker, and does not count.
+"""
+
+import logging
+import zlib
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import orjson
+
+from jmabus.bus.interface import Bus, Offsets, Outgoing, Partition, Record
+from jmabus.bus.window import read_between
+from jmabus.state import Fold, StateChange
+from jmabus.state.facts import Fact, Facts
+
+CHECKPOINT = "checkpoint"
+
+log = logging.getLogger(__name__)
+
+
+class Checkpoint(NamedTuple):
+    """Says that the changes in all records before it have been published."""
+
+    read: Offsets
+    """How far the public topics are folded into those records."""
+    changes_end: Offsets
+    covered_lanes: list[str]
+
+
+@dataclass
+class Recovered:
+    end: int
+    epoch: int = 0
+    """The last writer's."""
+    fold: Fold = field(default_factory=Fold)
+    checkpoint: Checkpoint | None = None
+    unfinished: list[StateChange] = field(default_factory=list)
+    """Changes recorded after the checkpoint. Some may have been published."""
+    to_rewrite: set[str] = field(default_factory=set)
+    """Groups whose last record, which compaction would keep, is not the one that counts."""
+
+
+def group_record(
+    topic: str, epoch: int, group: str, facts: Facts, changes: list[StateChange]
+) -> Outgoing:
+    """The facts with the changes that they caused, so that neither is stored without the other."""
+    if not facts and not changes:
+        return Outgoing(topic, group, None, {"epoch": str(epoch)})
+    rows = [(slot, *fact) for slot, fact in facts.items()]
+    value = zlib.compress(orjson.dumps({"facts": rows, "changes": changes}), 1)
+    return Outgoing(topic, group, value, {"epoch": str(epoch)})
+
+
+def checkpoint_record(topic: str, epoch: int, checkpoint: Checkpoint) -> Outgoing:
+    value = {
+        "read": [(*partition, at) for partition, at in checkpoint.read.items()],
+        "changes_end": [(*partition, at) for partition, at in checkpoint.changes_end.items()],
+        "covered_lanes": checkpoint.covered_lanes,
+    }
+    return Outgoing(topic, CHECKPOINT, orjson.dumps(value), {"epoch": str(epoch)})
+
+
+async def recover(bus: Bus, topic: str) -> Recovered:
+    """Only the last record of each group is unpacked, so the history costs little."""
+    end = await bus.end_offsets([topic])
+    recovered = Recovered(end=sum(end.values()))
+    latest: dict[str, Record] = {}
+    checkpoint_offset = -1
+    async for record in read_between(bus, await bus.start_offsets([topic]), end):
+        key, epoch = record.key or "", _epoch_of(record)
+        if epoch < recovered.epoch:
+            recovered.to_rewrite.add(key)
+            continue
+        recovered.epoch = epoch
+        recovered.to_rewrite.discard(key)
+        if key == CHECKPOINT:
+            if checkpoint := _read_checkpoint(record):
+                recovered.checkpoint, checkpoint_offset = checkpoint, record.offset
+        else:
+            latest.pop(key, None)  # to keep the order of writing
+            if record.value is not None:
+                latest[key] = record
+    for group, record in latest.items():
+        try:
+            stored = orjson.loads(zlib.decompress(record.value or b""))
+            facts = {tuple(slot): Fact(*fact) for slot, *fact in stored["facts"]}
+            recovered.fold.restore(group, facts)
+            if record.offset > checkpoint_offset:
+                recovered.unfinished += stored["changes"]
+        except Exception:  # one damaged group must not keep all others from being tracked
+            log.exception("lost a group of facts", extra={"group": group, "offset": record.offset})
+        if not recovered.fold.facts(group):
+            recovered.to_rewrite.add(group)
+    recovered.to_rewrite -= {CHECKPOINT, ""}
+    return recovered
+
+
+def _epoch_of(record: Record) -> int:
+    try:
+        return int(record.headers["epoch"])
+    except (KeyError, ValueError):
+        return -1
+
+
+def _read_checkpoint(record: Record) -> Checkpoint | None:
+    try:
+        stored = orjson.loads(record.value or b"")
+        read, changes_end = (
+            {Partition(topic, int(number)): int(at) for topic, number, at in stored[key]}
+            for key in ("read", "changes_end")
+        )
+        return Checkpoint(read, changes_end, list(stored["covered_lanes"]))
+    except (ValueError, KeyError, TypeError):
+        return None
