@@ -197,6 +197,18 @@ channels:
         $ref: '#/components/messages/weather.commentary'
       other.document:
         $ref: '#/components/messages/other.document'
+  state:
+    address: jma.state
+    description: 'What is in force now. Compacted: a key with nothing in force is a tombstone.'
+    messages:
+      state:
+        $ref: '#/components/messages/state'
+  changes:
+    address: jma.changes
+    description: Each change to the state, in order.
+    messages:
+      change:
+        $ref: '#/components/messages/change'
   heartbeat:
     address: jma.heartbeat
     description: Proof of life, for each lane.
@@ -242,6 +254,14 @@ operations:
     action: send
     channel:
       $ref: '#/channels/drill'
+  publish-state:
+    action: send
+    channel:
+      $ref: '#/channels/state'
+  publish-changes:
+    action: send
+    channel:
+      $ref: '#/channels/changes'
   publish-heartbeat:
     action: send
     channel:
@@ -564,6 +584,24 @@ components:
         $ref: ./events/other.document.json
       bindings:
         $ref: '#/components/messageBindings/event'
+    state:
+      summary: 'What is in force now. Compacted: a key with nothing in force is a tombstone.'
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: Such as `tsunami/360`.
+      payload:
+        $ref: ./records/state.json
+    change:
+      summary: Each change to the state, in order.
+      bindings:
+        kafka:
+          key:
+            type: string
+            description: That of the state.
+      payload:
+        $ref: ./records/change.json
     heartbeat:
       summary: Proof of life, for each lane.
       bindings:

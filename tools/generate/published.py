@@ -8,6 +8,7 @@ from typing import NamedTuple, get_args
 from jmabus.bus.dead_letters import DEAD_LETTER_HEADERS
 from jmabus.bus.heartbeats import Heartbeat
 from jmabus.events.registry import FAMILIES, Event
+from jmabus.state import StateChange, StateValue
 from jmabus.telegram.catalogue import CATALOGUE, TelegramType
 from tools.generate.shapes import Hint, alternatives, class_of, is_shape, shapes_within
 
@@ -72,6 +73,20 @@ EVENT_TOPICS = {
     "drill": "Every event whose `status` is not `actual`.",
 }
 RECORDS = [
+    Record(
+        name="state",
+        topic="state",
+        description="What is in force now. Compacted: a key with nothing in force is a tombstone.",
+        key="Such as `tsunami/360`.",
+        shape=StateValue,
+    ),
+    Record(
+        name="change",
+        topic="changes",
+        description="Each change to the state, in order.",
+        key="That of the state.",
+        shape=StateChange,
+    ),
     Record(
         name="heartbeat",
         topic="heartbeat",
