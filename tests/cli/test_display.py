@@ -1,14 +1,20 @@
 """Events as `tail` and `convert --to text` show them."""
 
+import asyncio
+
 import click
+import orjson
+import pytest
 from click.testing import CliRunner
 
 import jmabus
+from jmabus.bus.interface import Outgoing
 from jmabus.text import bulletin
-from jmabus_cli.commands import convert
+from jmabus_cli.commands import convert, tail
 from jmabus_cli.demo import script
 from jmabus_cli.display import event_line
 from tests.support.edits import edited
+from tests.support.pipeline import MemoryPipeline
 from tests.support.telegrams import fixture
 
 
@@ -31,3 +37,21 @@ def test_convert_prints_a_bulletin_and_a_rule():
     xml = fixture("tsunami/warning")
     done = CliRunner().invoke(convert.command, ["--to", "text", "-"], input=xml)
     assert (done.exit_code, done.stdout) == (0, bulletin(jmabus.convert(xml)) + "=" * 78 + "\n")
+
+
+@pytest.mark.parametrize(
+    ("options", "words"), [([], "大津波警報 高知県"), (["--language", "en"], "Warning: 高知県")]
+)
+def test_tail_speaks_either_language(monkeypatch, options, words):
+    async def on_a_topic_with_one_warning(work):
+        async with MemoryPipeline() as pipeline:
+            value = orjson.dumps(edited("tsunami/warning"))
+            await pipeline.bus.send([Outgoing(pipeline.topics.named("tsunami"), None, value)])
+            await work(pipeline.bus, pipeline.topics)
+
+    monkeypatch.setattr(
+        tail, "on_kafka", lambda work: asyncio.run(on_a_topic_with_one_warning(work))
+    )
+    done = CliRunner().invoke(tail.command, ["tsunami", "--from-beginning", "-n", "1", *options])
+    assert done.exit_code == 0, done.exception
+    assert words in done.stdout
