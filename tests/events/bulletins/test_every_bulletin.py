@@ -12,13 +12,6 @@ from tests.support.telegrams import FIXTURES, telegram
 
 TYPES = [family.type for family in FAMILIES]
 NAMES = sorted(path.stem for path in (FIXTURES / "bulletins").glob("*.xml"))
-MALFORMED = {
-    # The snow depths refer to a time outside any time series. JMA has since corrected both.
-    "85(82)_02_04_250630_VPFJ51.xml": ["no such time: '1'"],
-    "85(82)_02_07_250630_VPFJ51.xml": ["no such time: '1'"],
-    # The body drops a digit from Kiyose's code.
-    "19_01_01_091210_VPHW50.xml": ["lacks an area of the headline: '1322100'"],
-}
 TYPHOON = "台風解析・予報情報"
 
 
@@ -26,8 +19,7 @@ TYPHOON = "台風解析・予報情報"
 def test_the_corpus_has_no_problems(event_type):
     for path in corpus_files_of(event_type):
         event = jmabus.convert(path.read_bytes())
-        expected = MALFORMED.get(path.name, [])
-        assert [problem["message"] for problem in event["problems"]] == expected, path.name
+        assert event["problems"] == [], path.name
         assert event["type"] == event_type
         assert event["severity"] != "unknown", path.name
 
@@ -55,6 +47,8 @@ def test_a_cancellation_without_areas_ends_the_same_series(name):
     ("time", "titles", "kept"),
     [
         ("2013-07-01T00:00:00Z", ["竜巻注意情報"], 0),
+        ("2014-09-02T03:59:59Z", ["竜巻注意情報"], 0),
+        ("2014-09-02T04:00:00Z", ["竜巻注意情報", "竜巻注意情報（目撃情報付き）"], 1),
         ("2024-07-01T00:00:00Z", ["竜巻注意情報", "竜巻注意情報（目撃情報付き）"], 1),
         ("2026-07-01T00:00:00Z", ["竜巻注意情報", "竜巻注意情報（目撃情報付き）"], 1),
         ("2026-05-28T03:59:59Z", ["記録的短時間大雨情報"], 0),
@@ -70,6 +64,7 @@ def test_a_cancellation_without_areas_ends_the_same_series(name):
         ("2026-05-28T04:00:00Z", ["全般潮位情報", "全般気象解説情報（潮位）"], 1),
         ("2026-07-01T00:00:00Z", ["指定河川洪水予報"], 0),
         ("2017-09-01T00:00:00Z", [f"{TYPHOON}（３日予報）"], 0),
+        ("2019-05-01T00:00:00Z", [f"{TYPHOON}（３日予報）"], 0),
         (
             "2020-09-01T00:00:00Z",
             [

@@ -195,3 +195,35 @@ def test_plain_text_is_placed_by_its_title(title, head_title, prefectures):
 def test_a_rain_band_is_as_severe_in_plain_text_as_in_a_flash():
     assert plain_text("府県気象情報", "顕著な大雨に関する石川県気象情報")["severity"] == "severe"
     assert plain_text("府県気象情報", "大雨に関する石川県気象情報")["severity"] == "minor"
+
+
+@pytest.mark.parametrize(("word", "phenomenon"), [("雨", "rain_band"), ("雪", "intense_snow")])
+def test_a_flash_in_plain_text_has_the_phenomenon_of_its_successor(word, phenomenon):
+    event = plain_text("府県気象情報", f"顕著な大{word}に関する石川県気象情報")
+    assert event["data"]["phenomena"] == [phenomenon]
+
+
+def test_commentary_on_record_breaking_rain_is_severe():
+    event = plain_text("府県気象情報", "記録的な大雨に関する石川県気象情報")
+    assert pick([event["data"]], "is_record", "is_flash") == [(True, False)]
+    assert event["severity"] == "severe"
+
+
+def test_amami_is_not_taken_for_the_whole_of_kagoshima():
+    event = plain_text("府県気象情報", "高波に関する奄美地方（鹿児島県）気象情報")
+    assert pick(event["data"]["areas"], "code") == [("460040",)]
+
+
+def test_a_stray_reference_beside_a_stated_time_costs_nothing():
+    def depths(pattern):
+        return [
+            (site["name"], reading["at"], reading["start_at"])
+            for section in corpus_event(pattern)["data"]["sections"]
+            for site in section["sites"]
+            for reading in site["readings"]
+            if reading["element"] == "snow_depth"
+        ]
+
+    stray = depths("superseded/85(82)_02_04_250630_*")
+    assert stray[0] == ("大野市九頭竜", "2024-01-23T21:00:00Z", None)
+    assert stray == depths("official/85(82)_02_04_260326_*")  # JMA's corrected sample

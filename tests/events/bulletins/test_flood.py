@@ -145,3 +145,10 @@ def test_a_smaller_river_has_a_runoff_index_and_unnumbered_thresholds():
     ]
     assert event["data"]["rain"]["trend"] == "rising"
     assert {"municipality:0442100", "municipality:0442101"} <= keys(event)
+
+
+def test_a_lifting_in_another_list_does_not_outweigh_an_unknown_kind():
+    event = bulletin(
+        "flood", (r"(予報区域）\">\s*<Item>.*?<Code>)53", r"\g<1>57"), (">53<", ">10<")
+    )
+    assert (event["data"]["level"], event["severity"]) == ("unknown", "unknown")

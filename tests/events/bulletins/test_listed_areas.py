@@ -101,4 +101,10 @@ def test_the_areas_in_force_are_those_that_the_headline_announces(event_type):
         }
         areas = jmabus.convert(path.read_bytes())["data"]["areas"]
         in_force = {area["code"] for area in areas if area["level"] != "none"}
-        assert in_force - {"132100"} == announced, path.name  # one sample's misprint of 1322100
+        assert in_force == announced, path.name
+
+
+def test_a_municipal_code_short_of_a_digit_is_taken_from_the_headline():
+    event = bulletin("tornado", ("(<Body.*)1799100", r"\g<1>179100"))
+    assert event["data"] == bulletin("tornado")["data"]
+    assert event["problems"] == []

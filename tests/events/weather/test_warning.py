@@ -204,6 +204,7 @@ def test_a_copy_after_the_reform_tells_of_level_4_in_its_notice_alone():
     [
         ("2012-07-01T00:00:00Z", [VPWW50], VPWW50),
         ("2015-07-01T00:00:00Z", [VPWW50, VPWW53, "気象特別警報報知"], VPWW53),
+        ("2017-05-17T14:59:59Z", [VPWW50, VPWW53], VPWW53),
         ("2018-07-01T00:00:00Z", [VPWW50, VPWW53, VPWW54, "気象特別警報報知"], VPWW54),
         ("2026-05-28T03:59:59Z", [VPWW53, VPWW54, "気象特別警報報知"], VPWW54),
         ("2026-05-28T04:00:00Z", [VPWW53, VPWW54, "気象特別警報報知", RAIN], RAIN),

@@ -5,7 +5,7 @@ from typing import Literal
 
 from jmabus.events.bulletins.regions import Region, prefecture_keys, region, regions_in_title
 from jmabus.events.bulletins.sections import Section, read_sections, site_keys
-from jmabus.events.bulletins.tags import Tagged, read_tags
+from jmabus.events.bulletins.tags import Phenomenon, Tagged, read_tags
 from jmabus.events.envelope import Envelope, Severity, TypedEvent
 from jmabus.events.family import Family
 from jmabus.events.places import NamedArea
@@ -15,7 +15,8 @@ CommentaryScope = Literal["national", "regional", "prefectural"]
 
 _SCOPES: dict[str, CommentaryScope] = {"全般": "national", "地方": "regional"}
 # Until the reform, what are now flashes were sent as commentary under these titles.
-_FLASH_TITLES = ("顕著な大雨に関する", "顕著な大雪に関する")
+_FLASH_TITLES: dict[str, Phenomenon] = {"顕著な大雨": "rain_band", "顕著な大雪": "intense_snow"}
+_RECORD_TITLE = "記録的な"
 
 
 class CommentaryBody(Tagged):
@@ -26,6 +27,9 @@ class CommentaryBody(Tagged):
     is_flash: bool
     """True for a plain-text report of a rain band or intense snow. Since the 2026 reform that news
     is a `weather.flash`."""
+    is_record: bool
+    """True if the title speaks of record-breaking weather, as JMA's does beside an emergency
+    warning."""
     sections: list[Section]
     """The content, in order. Empty for the plain-text types, whose text is in `comments`."""
 
@@ -38,10 +42,14 @@ def _read(body: Node, envelope: Envelope) -> CommentaryBody:
     title = envelope["title"] or ""
     tags = read_tags(body, envelope)
     tags["areas"] = tags["areas"] or _addressees(scope, title)
+    flash = _FLASH_TITLES.get(title.partition("に関する")[0])
+    if flash and not tags["phenomena"]:
+        tags["phenomena"] = [flash]
     return {
         **tags,
         "scope": scope,
-        "is_flash": title.startswith(_FLASH_TITLES),
+        "is_flash": flash is not None,
+        "is_record": _RECORD_TITLE in title,
         "sections": read_sections(body),
     }
 
@@ -53,7 +61,7 @@ def _addressees(scope: CommentaryScope, title: str) -> list[Region]:
 
 
 def _severity(data: CommentaryBody) -> Severity:
-    if data["is_flash"]:
+    if data["is_flash"] or data["is_record"]:
         return "severe"
     return "moderate" if "rain_band_possible" in data["phenomena"] else "minor"
 

@@ -31,8 +31,9 @@ from jmabus.events.values import Timestamp, term, time
 
 FloodLevel = Literal["none", "advisory", "warning", "danger", "emergency", "unknown"]
 
+_LIFTED = "10"
 _LEVELS: dict[str | None, tuple[FloodLevel, int | None]] = {
-    "10": ("none", None),
+    _LIFTED: ("none", None),
     "20": ("advisory", 2),
     "21": ("advisory", 2),
     "22": ("advisory", 2),
@@ -184,7 +185,9 @@ def _kind(body: Node, envelope: Envelope) -> HeadlineKind:
     for kind in kinds:
         if kind["code"] not in _LEVELS and envelope["action"] != "cancel":
             complain(body, "#text", f"unknown kind code in the headline: {kind['code']!r}")
-    return next((kind for kind in kinds if kind["code"] in _LEVELS), kinds[0]).copy()
+    # A lifting in another list does not outweigh a code that may be a new, graver alert.
+    stand_ins = (kind for kind in kinds if kind["code"] in _LEVELS and kind["code"] != _LIFTED)
+    return (kinds[0] if kinds[0]["code"] in _LEVELS else next(stand_ins, kinds[0])).copy()
 
 
 def _read_item(item: Node, gauges: Gauges, data: FloodBody) -> None:

@@ -13,6 +13,7 @@ from jmabus.events.values import term
 ListedLevel = Literal["none", "advisory", "danger", "unknown"]
 ListedState = Literal["issued", "continued", "lifted", "none"]
 
+_MUNICIPAL_DIGITS = 7
 _STATES: dict[str, ListedState] = {
     "発表": "issued",
     "継続": "continued",
@@ -54,10 +55,20 @@ def read_listed_areas(
 ) -> Iterator[tuple[str | None, ListedArea]]:
     """Each area with the title of its list, then any that only the headline announces."""
     listed = set()
+    # A municipality's code that has lost a digit in the body is whole in the headline.
+    municipal_codes = {
+        (line["type"], place["name"]): place["code"]
+        for line in envelope["headline_items"]
+        for place in line["areas"]
+        if len(place["code"] or "") == _MUNICIPAL_DIGITS
+    }
     for block in children(body, "Warning"):
         title = text(block, "@type")
         for item in children(block, "Item"):
-            area = _area(read_place(child(item, "Area")), item, alert)
+            place = read_place(child(item, "Area"))
+            if len(place["code"] or "") != _MUNICIPAL_DIGITS:
+                place["code"] = municipal_codes.get((title, place["name"]), place["code"])
+            area = _area(place, item, alert)
             listed.add(area["code"])
             yield title, area
     for line in envelope["headline_items"]:

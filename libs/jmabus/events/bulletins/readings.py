@@ -8,10 +8,10 @@ from typing import Literal, NamedTuple
 
 from typing_extensions import TypedDict
 
-from jmabus.events.bulletins.compass import COMPASS, Compass
 from jmabus.events.bulletins.listed_areas import BulletinKind
 from jmabus.events.bulletins.periods import Period, Periods, referred_period
-from jmabus.events.reading import Node, children, complain, expect, text, texts
+from jmabus.events.compass import COMPASS, Compass
+from jmabus.events.reading import Node, children, complain, discard, expect, text, texts
 from jmabus.events.values import Timestamp, duration_s, later, number, term, time
 
 ReadingElement = Literal[
@@ -175,6 +175,8 @@ def _unwrap(node: Node, outer: Reading, periods: Periods) -> list[Reading]:
 def _within(node: Node, outer: Reading, periods: Periods) -> Reading:
     """`outer`, with what this node says of itself and its content."""
     row = outer.copy()
+    if row["at"] and not periods:  # outside any time series, a reference adds nothing to the time
+        discard(node, "@refID")
     if "@refID" in node:
         row["start_at"], row["end_at"], row["period"] = referred_period(node, periods)
     if "Time" in node:

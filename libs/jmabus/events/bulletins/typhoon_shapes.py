@@ -4,7 +4,7 @@ from typing import Literal
 
 from typing_extensions import TypedDict
 
-from jmabus.events.bulletins.compass import Compass
+from jmabus.events.compass import Compass
 from jmabus.events.values import Timestamp
 
 TrackBasis = Literal["analysis", "estimate", "forecast"]

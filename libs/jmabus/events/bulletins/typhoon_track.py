@@ -2,7 +2,6 @@
 
 import re
 
-from jmabus.events.bulletins.compass import COMPASS, Compass
 from jmabus.events.bulletins.typhoon_shapes import (
     CycloneClass,
     CycloneSize,
@@ -15,6 +14,7 @@ from jmabus.events.bulletins.typhoon_shapes import (
     WindExtent,
     WindRadius,
 )
+from jmabus.events.compass import COMPASS, Compass
 from jmabus.events.coordinates import Point, point
 from jmabus.events.reading import Node, child, children, complain, discard, expect, peek, text
 from jmabus.events.values import number, term, time

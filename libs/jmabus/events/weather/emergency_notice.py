@@ -6,6 +6,7 @@ from jmabus.events.envelope import Envelope, Severity
 from jmabus.events.family import Family
 from jmabus.events.reading import Node, complain
 from jmabus.events.weather.areas import TieredPlace, area_keys, regional_series, tiers
+from jmabus.events.weather.headline import BY_KIND
 from jmabus.events.weather.kinds import (
     KINDS,
     LIFTED_CODE,
@@ -33,7 +34,6 @@ class EmergencyNoticeBody(TypedDict):
 
 
 _TIERS = tiers("気象特別警報報知")
-_BY_KIND = "気象特別警報報知（警報注意報種別毎）"
 
 
 def _read(body: Node, envelope: Envelope) -> EmergencyNoticeBody:
@@ -41,7 +41,7 @@ def _read(body: Node, envelope: Envelope) -> EmergencyNoticeBody:
     dialect = dialect_of(envelope)
     areas: list[NoticeArea] = []
     for item in envelope["headline_items"]:
-        if item["type"] == _BY_KIND:  # the same again, grouped the other way
+        if (item["type"] or "").endswith(BY_KIND):
             continue
         tier = _TIERS.get(item["type"] or "")
         if tier is None:

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import Literal
 
+from jmabus.events.compass import OCTANTS
 from jmabus.events.reading import Node, children, complain, expect, text
 from jmabus.events.values import half_width, number, term, time
 from jmabus.events.weather.clock import Spans, read_reference
 from jmabus.events.weather.quantity_shapes import (
-    Direction,
     Humidity,
     Quantity,
     Rainfall,
@@ -22,16 +22,6 @@ from jmabus.events.weather.quantity_shapes import (
     WindSpeed,
 )
 
-_DIRECTIONS: dict[str, Direction] = {
-    "北": "north",
-    "北東": "northeast",
-    "東": "east",
-    "南東": "southeast",
-    "南": "south",
-    "南西": "southwest",
-    "西": "west",
-    "北西": "northwest",
-}
 _SEA_MEASURES: dict[str, Literal["wave_height", "wave_runup", "tide_level"]] = {
     "波高": "wave_height",
     "うちあげ高水位": "wave_runup",
@@ -104,7 +94,7 @@ def _wind_direction(value: Node, scope: Scope, *, becoming: bool) -> WindDirecti
     return {
         "measure": "wind_direction",
         **scope,
-        "direction": term(value, "#text", _DIRECTIONS),
+        "direction": term(value, "#text", OCTANTS),
         "becoming": becoming,
         "with_snow": _with_snow(value),
     }

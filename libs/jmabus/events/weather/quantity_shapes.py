@@ -4,11 +4,9 @@ from typing import Literal
 
 from typing_extensions import TypedDict
 
+from jmabus.events.compass import Octant
 from jmabus.events.values import Timestamp
 
-Direction = Literal[
-    "north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest"
-]
 SurgeStage = Literal["threshold", "peak"]
 
 
@@ -28,7 +26,7 @@ class WindDirection(Scope):
 
     measure: Literal["wind_direction"]
     """Which quantity this is."""
-    direction: Direction | None
+    direction: Octant | None
     """Where the wind blows from."""
     becoming: bool
     """True for the direction that the wind will later turn to."""

@@ -1,6 +1,5 @@
 """`weather.warning` and `weather.snapshot`: the warnings of every area, in one shape."""
 
-import re
 from collections.abc import Iterator
 from typing import Literal
 
@@ -20,18 +19,16 @@ from jmabus.events.weather.coasts import (
     read_offices,
 )
 from jmabus.events.weather.forecast import empty_forecast, read_property
+from jmabus.events.weather.headline import Understatement, announced_kinds, understatements
 from jmabus.events.weather.kinds import (
-    HAZARD_WORDS,
     KINDS,
-    LEVEL_WORDS,
     Dialect,
     Hazard,
-    Level,
     dialect_of,
     severity_of,
 )
 from jmabus.events.weather.time_series import series_items
-from jmabus.events.weather.warning import WeatherWarning, read_warning
+from jmabus.events.weather.warning import WeatherWarning, is_legible, read_warning, unconfirmed
 
 Change = Literal["kinds", "details", "none"]
 
@@ -61,15 +58,6 @@ class WarningArea(TieredPlace):
     """Null for an area with nothing issued or lifted."""
 
 
-class Understatement(TypedDict):
-    """A level in force somewhere in the region, which the telegram's format cannot code."""
-
-    hazard: Hazard
-    """The hazard."""
-    level: Level
-    """Its true level. `areas` shows it as a plain warning."""
-
-
 class WarningsBody(TypedDict):
     """The weather warnings of one region, or of the whole country."""
 
@@ -93,18 +81,24 @@ _CHANGES: dict[str, Change] = {
 }
 _UNIFORM = {"全域": True, "一部": False}
 _MARKS = {"1": True, "0": False}
-_EMERGENCIES_IN_HEADLINE = re.compile(r"【特別警報（([^）]*)）】")
-_LEVELS_IN_NOTICE = re.compile(r"〈レベル[４５](\w{1,8}?)(危険警報|特別警報)〉")
 
 
 def _read(body: Node, envelope: Envelope) -> WarningsBody:
     dialect = dialect_of(envelope)
     areas: list[WarningArea] = []
+    damaged: list[WarningArea] = []
     for block in children(body, "Warning"):
         if "@type" not in block:
             complain(block, "@type", "missing")
         tier = term(block, "@type", _TIERS)
-        areas += [_area(item, tier, dialect) for item in children(block, "Item")]
+        for item in children(block, "Item"):
+            kinds = children(item, "Kind")
+            is_sound = bool(kinds) and all(map(is_legible, kinds))
+            areas.append(_area(item, tier, dialect))
+            if not is_sound:
+                damaged.append(areas[-1])
+    if damaged:
+        _mend(damaged, envelope, dialect)
     if not areas:
         complain(body, "Warning", "missing")
     if "MeteorologicalInfos" in body:
@@ -112,7 +106,7 @@ def _read(body: Node, envelope: Envelope) -> WarningsBody:
     return {
         "hazards": list(dialect.hazards),
         "areas": areas,
-        "understated": list(_understated(envelope)) if dialect.old_format else [],
+        "understated": list(understatements(envelope)) if dialect.old_format else [],
         "coasts": read_coasts(body),
         "offices": read_offices(body),
     }
@@ -130,6 +124,18 @@ def _area(item: Node, tier: Tier | None, dialect: Dialect) -> WarningArea:
     summary = _summary(item, place) if len(item) > 2 or place else None
     warnings = [warning for kind in kinds if (warning := read_warning(kind, dialect))]
     return {"code": code, "name": name, "tier": tier, "warnings": warnings, "summary": summary}
+
+
+def _mend(areas: list[WarningArea], envelope: Envelope, dialect: Dialect) -> None:
+    """A lost Kind must not read as an all-clear, and the headline lists what is in force too."""
+    announced = announced_kinds(envelope, dialect)
+    for area in areas:
+        read = {warning["code"] for warning in area["warnings"]}
+        area["warnings"] += [
+            unconfirmed(kind)
+            for kind in announced.get(area["code"], ())
+            if kind["code"] not in read
+        ]
 
 
 def _summary(item: Node, place: Node) -> AreaSummary:
@@ -169,20 +175,6 @@ def _attach_time_series(body: Node, areas: list[WarningArea], dialect: Dialect) 
             forecast = warning["forecast"] = warning["forecast"] or empty_forecast()
             for prop in children(kind, "Property"):
                 read_property(prop, forecast, spans, dialect)
-
-
-def _understated(envelope: Envelope) -> Iterator[Understatement]:
-    found = [
-        pair
-        for comment in envelope["comments"]
-        for pair in _LEVELS_IN_NOTICE.findall(comment["text"] or "")
-    ]
-    if envelope["telegram"]["code"] == "VPWW50" and (
-        match := _EMERGENCIES_IN_HEADLINE.match(envelope["headline"] or "")
-    ):
-        found += [(word, "特別警報") for word in match[1].split("、")]
-    for word, suffix in dict.fromkeys(found):
-        yield {"hazard": HAZARD_WORDS.get(word, "other"), "level": LEVEL_WORDS[suffix]}
 
 
 def _severity(data: WarningsBody) -> Severity:

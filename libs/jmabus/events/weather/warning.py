@@ -5,7 +5,7 @@ from typing import Literal
 
 from typing_extensions import TypedDict
 
-from jmabus.events.reading import Node, child, children, complain, discard, text
+from jmabus.events.reading import Node, child, children, complain, discard, peek, text
 from jmabus.events.values import Timestamp, duration_s, later, time
 from jmabus.events.weather.clock import read_issue_time, read_worded_time
 from jmabus.events.weather.forecast import Forecast, empty_forecast, read_notes, read_property
@@ -82,6 +82,27 @@ _NOTHING_IN_FORCE = "発表警報・注意報はなし"
 _UPGRADE = re.compile(r"([^（]{1,40}?)(特別警報|警報)(?:（(.+)）)?に切り替える可能性が高い")
 
 
+def is_legible(node: Node) -> bool:
+    """Whether a Kind, not yet read, names a warning or says that there is none."""
+    return peek(node, "Code") is not None or peek(node, "Status") == _NOTHING_IN_FORCE
+
+
+def unconfirmed(kind: WarningKind) -> WeatherWarning:
+    """A warning in force, of which only the kind is known."""
+    return {
+        **kind,
+        "state": None,
+        "downgraded_from": None,
+        "reported_at": None,
+        "previous_kind": None,
+        "next_kinds": [],
+        "attentions": [],
+        "additions": [],
+        "rain_levels": None,
+        "forecast": None,
+    }
+
+
 def read_warning(node: Node, dialect: Dialect) -> WeatherWarning | None:
     """Take a Kind. None if it only says that nothing is in force."""
     status = text(node, "Status")
@@ -99,18 +120,12 @@ def read_warning(node: Node, dialect: Dialect) -> WeatherWarning | None:
     previous = read_kind(child(node, "LastKind"), dialect) if "LastKind" in node else None
     if previous and state == "lifted" and kind["code"] == LIFTED_CODE:
         kind["hazard"], kind["level"] = previous["hazard"], previous["level"]
-    warning: WeatherWarning = {
-        **kind,
-        "state": state,
-        "downgraded_from": downgraded_from,
-        "reported_at": read_issue_time(node) if "DateTime" in node else None,
-        "previous_kind": previous,
-        "next_kinds": [],
-        "attentions": read_notes(node, "Attention"),
-        "additions": read_notes(node, "Addition"),
-        "rain_levels": None,
-        "forecast": None,
-    }
+    warning = unconfirmed(kind)
+    warning["state"], warning["downgraded_from"] = state, downgraded_from
+    warning["reported_at"] = read_issue_time(node) if "DateTime" in node else None
+    warning["previous_kind"] = previous
+    warning["attentions"] = read_notes(node, "Attention")
+    warning["additions"] = read_notes(node, "Addition")
     if "NextKinds" in node or "WarningNotice" in node:
         warning["next_kinds"] = _next_kinds(node, dialect)
         if dialect.before_reform and kind["code"] == "19":  # a surge advisory due to be upgraded
