@@ -5,7 +5,7 @@ from typing import cast
 
 from jmabus.runtime.service import Service
 
-SERVICES = ("fetcher", "parser", "normaliser", "fanout", "eew", "tracker")
+SERVICES = ("fetcher", "parser", "normaliser", "fanout", "eew", "tracker", "gateway")
 """Each is the package `jmabus_<name>`, with a function `service`."""
 
 

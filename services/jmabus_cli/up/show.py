@@ -4,6 +4,7 @@ import asyncio
 import itertools
 import os
 import shutil
+import socket
 import sys
 from collections.abc import Awaitable
 from contextlib import aclosing
@@ -30,8 +31,10 @@ from jmabus_cli.inputs import Failures
 from jmabus_cli.sending import send_files
 from jmabus_cli.services import SERVICES
 from jmabus_cli.up.crew import Member, hire
+from jmabus_gateway.settings import GatewaySettings
 
 LIVE_SOURCES = ("jma", "dmdata")
+BOARD_PORT = 8080
 
 
 class Show:
@@ -46,6 +49,7 @@ class Show:
         self._watches_directory = os.path.isdir(source) and not once
         self._finished: set[str] = set()
         """Under `--once`: the ids that have come out, and the files that were dead-lettered."""
+        GatewaySettings.load()
         if source in LIVE_SOURCES:
             (FeedSettings if source == "jma" else DmdataSettings).load()
 
@@ -72,6 +76,8 @@ class Show:
 
     def _settings_of(self, service: str, spool: str) -> dict[str, str]:
         settings = {"http_port": "0", "sources": ",", "lanes": "urgent,routine"}
+        if self._source == "demo":  # or the board would still be waiting for one half way through
+            settings["heartbeat_interval"] = "1"
         if service == "fetcher" and self._source == "jma":
             settings["sources"] = "feed"
         elif service in ("fetcher", "eew") and self._source == "dmdata":
@@ -79,7 +85,18 @@ class Show:
         elif service == "fetcher":
             directory = self._source if self._watches_directory else spool
             settings |= {"sources": "directory", "directory_path": directory}
+        elif service == "gateway":
+            settings["http_port"] = str(self._settings.http_port or self._usual_port_if_free())
+            if self._source == "demo":  # no contract covers fiction
+                settings["gateway_eew"] = "true"
         return settings
+
+    def _usual_port_if_free(self) -> int:
+        try:
+            with socket.create_server((self._settings.http_host, BOARD_PORT)):
+                return BOARD_PORT
+        except OSError:
+            return 0
 
     async def _direct(self, bus: Bus, crew: list[Member], spool: Path) -> None:
         while not all(member.is_ready for member in crew):  # noqa: ASYNC110
@@ -127,7 +144,10 @@ class Show:
     def _introduce(self, bus: Bus, crew: list[Member]) -> None:
         lines = [f"Running: {', '.join(member.name for member in crew)}."]
         ports = ", ".join(f"{member.name} {member.port}" for member in crew)
-        lines.append(f"Metrics: http://{self._settings.http_host}:PORT/metrics ({ports})")
+        host = self._settings.http_host
+        site = f"http://[{host}]" if ":" in host else f"http://{host}"
+        board_port = next(member.port for member in crew if member.name == "gateway")
+        lines += [f"Board: {site}:{board_port}/", f"Metrics: {site}:PORT/metrics ({ports})"]
         if isinstance(bus, KafkaBus):
             bootstrap = ",".join(bus.settings.kafka_bootstrap)
             lines += [

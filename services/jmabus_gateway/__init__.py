@@ -1,0 +1,47 @@
+"""The gateway: events and state over HTTP, and the board, for those with no Kafka client.
+
+`readers` fill the `journal`, a bounded copy of the newest records of each public topic. A `stream`
+is a position in that journal, so it needs no queue, and replaying is the same as following.
+"""
+
+import resource
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, closing, suppress
+
+from jmabus.runtime.service import Context, Job
+from jmabus_gateway.api import Api
+from jmabus_gateway.guards import Guards
+from jmabus_gateway.journal import Journal
+from jmabus_gateway.lanes import Lanes
+from jmabus_gateway.pages import board_routes
+from jmabus_gateway.readers import Readers
+from jmabus_gateway.settings import GatewaySettings
+from jmabus_gateway.streams import Streams
+from jmabus_gateway.worker import Worker
+
+SPARE_FILES = 1024
+
+
+@asynccontextmanager
+async def service(context: Context) -> AsyncIterator[list[Job]]:
+    settings = GatewaySettings.load(context.overrides)
+    _allow_open_files(settings.gateway_max_streams + settings.gateway_max_requests + SPARE_FILES)
+    journal = Journal(context.topics, settings)
+    lanes = Lanes(journal, settings.gateway_eew, context.settings.heartbeat_interval)
+    streams = Streams(lanes, settings)
+    with closing(Worker()) as worker:
+        readers = Readers(context, settings, journal, lanes, worker, streams.wake)
+        context.app.add_routes(Api(context.bus, settings, journal, lanes, streams, worker).routes())
+        context.app.add_routes(board_routes())
+        Guards(settings).install(context.app)
+        context.app.on_shutdown.append(streams.end_all)
+        yield [*readers.jobs(), streams.give_turns, streams.keep_beating]
+
+
+def _allow_open_files(count: int) -> None:
+    """The usual soft limit of 1,024 would run out before the streams do."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    wanted = count if hard == resource.RLIM_INFINITY else min(count, hard)
+    if soft != resource.RLIM_INFINITY and soft < wanted:
+        with suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))

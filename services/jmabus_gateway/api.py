@@ -1,0 +1,203 @@
+"""The routes under `/v1/`."""
+
+import asyncio
+import heapq
+import re
+from collections.abc import Iterable
+from functools import partial
+from typing import get_args
+
+import orjson
+from aiohttp import web
+
+from jmabus.bus.interface import Bus, BusError
+from jmabus.bus.settings import MIB
+from jmabus.bus.topics import BULK_TYPES
+from jmabus.client.filter import Filter
+from jmabus.state import StateKind
+from jmabus_gateway.cursor import name_of, read_cursor
+from jmabus_gateway.entries import Entry, bulletin_of
+from jmabus_gateway.errors import RefusalError, bad_parameter
+from jmabus_gateway.journal import Journal, Log
+from jmabus_gateway.lanes import Lanes
+from jmabus_gateway.query import EEW_WITHHELD, FILTERS, Query
+from jmabus_gateway.scope import Scope
+from jmabus_gateway.settings import GatewaySettings
+from jmabus_gateway.sieve import Sieve, Sieves
+from jmabus_gateway.stream import Stream, message
+from jmabus_gateway.streams import Streams
+from jmabus_gateway.worker import Worker
+
+DEFAULT_LIMIT, MAX_LIMIT = 50, 500
+PAGE_BYTES = MIB
+"""A page takes no more events once it is this large."""
+INCLUDES = ("events", "changes", "state")
+
+
+class Api:
+    def __init__(
+        self,
+        bus: Bus,
+        settings: GatewaySettings,
+        journal: Journal,
+        lanes: Lanes,
+        streams: Streams,
+        worker: Worker,
+    ) -> None:
+        self._bus = bus
+        self._settings = settings
+        self._journal = journal
+        self._lanes = lanes
+        self._streams = streams
+        self._worker = worker
+        self._sieves = Sieves()
+
+    def routes(self) -> list[web.RouteDef]:
+        return [
+            web.get("/v1/status", self._status),
+            web.get("/v1/state", self._state),
+            web.get("/v1/events", self._events),
+            web.get("/v1/events/{id}", self._event),
+            web.get("/v1/stream", self._stream, allow_head=False),
+        ]
+
+    async def _status(self, request: web.Request) -> web.Response:
+        Query(request)
+        return _json(orjson.dumps(self._lanes.status()))
+
+    async def _state(self, request: web.Request) -> web.Response:
+        query = Query(request, "prefix", "areas")
+        prefix = self._prefix(query)
+        scope = Scope(query.filter(self._settings.gateway_eew)[1])
+        self._require_loaded()
+        found = [
+            entry.body
+            for key, entry in sorted(self._journal.by_id["state"].items())
+            # A telegram that could not be read may concern anyone.
+            if key.startswith((prefix, "unread/")) and scope.holds(entry.after)
+        ]
+        status = self._lanes.status(["state", "eew"] if prefix.startswith("eew") else ["state"])
+        return _json(orjson.dumps({"status": status, "state": _array(found)}))
+
+    async def _events(self, request: web.Request) -> web.Response:
+        query = Query(request, *FILTERS, "abridged", "limit", "before")
+        sieve, inline_bytes = self._sieve(query), self._inline_bytes(query)
+        limit = query.number("limit", DEFAULT_LIMIT, MAX_LIMIT)
+        before = _read_place(query.one("before"))
+        self._require_loaded()
+        status = self._lanes.status(sieve.wanted.lanes)
+        found: list[Entry] = []
+        for log in self._logs(_event_topics(sieve.wanted)):
+            while sieve.judge_more(log) < log.end:  # noqa: ASYNC110
+                await asyncio.sleep(0)
+            found += (it for it in sieve.passing(log, 0) if not before or _place(it) < before)
+        page, size, following = [], 0, None
+        for entry in heapq.nlargest(limit, found, key=_place):
+            page.append(entry.abridged if inline_bytes is None else entry.text(inline_bytes))
+            size += len(page[-1])
+            following = "{}-{}-{}".format(*_place(entry)) if len(page) < len(found) else None
+            if size >= PAGE_BYTES:
+                break
+        return _json(orjson.dumps({"status": status, "events": _array(page), "next": following}))
+
+    async def _event(self, request: web.Request) -> web.Response:
+        form = Query(request, "format").choice("format", "json", "text")
+        self._require_loaded()
+        entry = self._journal.by_id["event"].get(request.match_info["id"])
+        if entry is None:
+            raise RefusalError(404, "no recent event has this id")
+        if form == "json":
+            return _json(entry.body)
+        text = await self._worker.run(len(entry.body), partial(bulletin_of, entry.body))
+        return web.Response(text=text)
+
+    async def _stream(self, request: web.Request) -> web.StreamResponse:
+        query = Query(request, *FILTERS, "abridged", "include", "last_event_id")
+        sieve, inline_bytes = self._sieve(query), self._inline_bytes(query)
+        include = query.choices("include", INCLUDES) or ["events", "changes"]
+        cursor = _cursor_of(request, query)
+        self._require_loaded()
+        topics = [name for name in include if name != "events"]
+        lanes = {"state"} if topics else set()
+        if "events" in include:
+            topics += _event_topics(sieve.wanted)
+            lanes |= sieve.wanted.lanes
+        logs = self._logs(topics)
+        resumed = await self._resume(logs, cursor) if cursor else {}
+        # No waiting from here on: the state and the positions must be of one moment.
+        positions = {log: resumed.get(log, log.end) for log in logs}
+        lost = sorted({log.name for log, at in positions.items() if at < log.floor})
+        positions = {log: max(at, log.floor) for log, at in positions.items()}
+        state = self._journal.by_id["state"].values() if "state" in include else ()
+        stream = Stream(sieve, positions, lanes, state, inline_bytes)
+        opening = message("gap", orjson.dumps({"topics": lost})) if lost else b""
+        return await self._streams.serve(request, stream, opening)
+
+    async def _resume(self, logs: list[Log], cursor: dict[str, int]) -> dict[Log, int]:
+        """Where the cursor says, or -1 where it says nothing that can be true."""
+        resumed = {log: cursor.get(name_of(log), -1) for log in logs if log.name != "state"}
+        # Another replica may be a moment ahead of this one, but never ahead of Kafka.
+        if ahead := [log for log, at in resumed.items() if at > log.end]:
+            try:
+                ends = await self._bus.end_offsets({log.partition.topic for log in ahead})
+            except BusError:
+                raise RefusalError(503, "cannot resume while Kafka is out of reach") from None
+            resumed |= {log: -1 for log in ahead if resumed[log] > ends.get(log.partition, 0)}
+        return resumed
+
+    def _sieve(self, query: Query) -> Sieve:
+        return self._sieves.get(*query.filter(self._settings.gateway_eew))
+
+    def _inline_bytes(self, query: Query) -> int | None:
+        abridged = query.choice("abridged", "false", "true") == "true"
+        return None if abridged else self._settings.gateway_inline_bytes
+
+    def _prefix(self, query: Query) -> str:
+        prefix, kinds = query.one("prefix") or "", get_args(StateKind)
+        if prefix and prefix.partition("/")[0] not in kinds:
+            raise bad_parameter("prefix", f"a key starts with one of {', '.join(kinds)}")
+        if prefix.startswith("eew") and not self._settings.gateway_eew:
+            raise RefusalError(403, EEW_WITHHELD, "prefix")
+        return prefix
+
+    def _logs(self, topics: Iterable[str]) -> list[Log]:
+        return [log for name in sorted(topics) for log in self._journal.logs.get(name, ())]
+
+    def _require_loaded(self) -> None:
+        if self._journal.loading:
+            raise RefusalError(503, "the gateway has yet to read its topics")
+
+
+def _event_topics(wanted: Filter) -> set[str]:
+    topics = {"weather-bulk" if it in BULK_TYPES else it.partition(".")[0] for it in wanted.types}
+    return topics | {"drill"} if wanted.drills else topics
+
+
+def _cursor_of(request: web.Request, query: Query) -> dict[str, int] | None:
+    """The header wins: a browser that reconnects sends it, along with its first address."""
+    if text := request.headers.get("Last-Event-ID"):
+        return read_cursor("Last-Event-ID", text)
+    text = query.one("last_event_id")
+    return read_cursor("last_event_id", text) if text else None
+
+
+def _place(entry: Entry) -> tuple[int, int, str]:
+    """An order of publication on which all replicas agree."""
+    return round(entry.written_at * 1e6), entry.offset, entry.id
+
+
+def _read_place(text: str | None) -> tuple[int, int, str] | None:
+    if text is None:
+        return None
+    match = re.fullmatch(r"([0-9]{1,19})-([0-9]{1,19})-(.+)", text)
+    if match is None:
+        raise bad_parameter("before", "not the `next` of a page")
+    return int(match[1]), int(match[2]), match[3]
+
+
+def _array(items: list[bytes]) -> list[orjson.Fragment]:
+    return [orjson.Fragment(item) for item in items]
+
+
+def _json(body: bytes) -> web.Response:
+    return web.Response(body=body, content_type="application/json")

@@ -1,0 +1,129 @@
+"""What every request passes: the token, CORS, the bounds, and the count."""
+
+import asyncio
+import hmac
+from contextlib import suppress
+
+from aiohttp import web
+from aiohttp.typedefs import Handler
+
+from jmabus.runtime import metrics
+from jmabus_gateway.errors import RefusalError
+from jmabus_gateway.settings import GatewaySettings
+
+API = "/v1/"
+STREAM = "/v1/stream"
+OPERATIONS = ("/metrics", "/healthz", "/readyz")
+
+POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
+    "require-trusted-types-for 'script'"
+)
+_ALWAYS = {
+    "Content-Security-Policy": POLICY,
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "no-referrer",
+    "Cache-Control": "no-store",  # an old answer must never pass for the present
+}
+_PREFLIGHT = {
+    "Access-Control-Allow-Methods": "GET",
+    "Access-Control-Allow-Headers": "Authorization, Last-Event-ID",
+    "Access-Control-Max-Age": "600",
+}
+_WITH_STATUS = {
+    401: {"WWW-Authenticate": "Bearer"},
+    405: {"Allow": "GET"},
+    503: {"Retry-After": "1"},
+}
+
+
+class Guards:
+    def __init__(self, settings: GatewaySettings) -> None:
+        self._settings = settings
+        self._under_way = 0
+
+    def install(self, app: web.Application) -> None:
+        """Call it once the routes are there."""
+        app.middlewares.append(self._guard)
+        app.on_response_prepare.append(self._add_headers)
+        for resource in app.router.resources():
+            for status in ("200", "500", "503"):
+                metrics.GATEWAY_REQUESTS.labels(resource.canonical, status)
+
+    @web.middleware
+    async def _guard(self, request: web.Request, handler: Handler) -> web.StreamResponse:
+        if request.path in OPERATIONS:
+            return await handler(request)
+        try:
+            if request.method == "OPTIONS":
+                return await self._send(request, web.Response(status=204, headers=_PREFLIGHT))
+            self._check_token(request)
+            if _route_of(request) == STREAM:
+                return await handler(request)
+            return await self._answer(request, handler)
+        except web.HTTPClientError as error:
+            refusal = RefusalError(error.status, error.reason.lower())
+        except RefusalError as error:
+            refusal = error
+        body = {"error": str(refusal), "parameter": refusal.parameter}
+        headers = _WITH_STATUS.get(refusal.status)
+        return await self._send(
+            request, web.json_response(body, status=refusal.status, headers=headers)
+        )
+
+    async def _answer(self, request: web.Request, handler: Handler) -> web.StreamResponse:
+        if self._under_way >= self._settings.gateway_max_requests:
+            raise RefusalError(503, "too many requests at once (JMABUS_GATEWAY_MAX_REQUESTS)")
+        self._under_way += 1
+        try:
+            return await self._send(request, await handler(request))
+        finally:
+            self._under_way -= 1
+
+    async def _send(self, request: web.Request, response: web.StreamResponse) -> web.StreamResponse:
+        """Here and not later, so that a slow reader counts against the bound until it is cut."""
+        response.force_close()  # idle connections would be outside every bound
+        try:
+            async with asyncio.timeout(self._settings.gateway_write_timeout):
+                with suppress(ConnectionError):
+                    await response.prepare(request)
+                    await response.write_eof()
+        except TimeoutError:
+            cut_off(request)
+        return response
+
+    def _check_token(self, request: web.Request) -> None:
+        token = self._settings.gateway_token
+        if token is None or not _route_of(request).startswith(API):
+            return
+        scheme, _, given = request.headers.get("Authorization", "").partition(" ")
+        matches = hmac.compare_digest(
+            given.encode(errors="replace"), token.get_secret_value().encode()
+        )
+        if scheme.lower() != "bearer" or not matches:
+            raise RefusalError(401, "send the gateway's token as `Authorization: Bearer TOKEN`")
+
+    async def _add_headers(self, request: web.Request, response: web.StreamResponse) -> None:
+        if request.path in OPERATIONS:
+            return
+        metrics.GATEWAY_REQUESTS.labels(_route_of(request), str(response.status)).inc()
+        response.headers.update(_ALWAYS)
+        allowed, origin = self._settings.gateway_cors_origins, request.headers.get("Origin")
+        if "*" in allowed:
+            response.headers["Access-Control-Allow-Origin"] = "*"
+        elif allowed:
+            response.headers["Vary"] = "Origin"
+            if origin in allowed:
+                response.headers["Access-Control-Allow-Origin"] = origin
+
+
+def cut_off(request: web.Request) -> None:
+    """Closing would wait for the reader to take what is buffered."""
+    if request.transport is not None:
+        request.transport.abort()
+
+
+def _route_of(request: web.Request) -> str:
+    resource = request.match_info.route.resource
+    return resource.canonical if resource else "other"

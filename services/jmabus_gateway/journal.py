@@ -1,0 +1,97 @@
+"""The newest records of each public topic, within a budget of memory."""
+
+from bisect import bisect_left
+from operator import attrgetter
+
+from jmabus.bus.interface import Offsets, Partition
+from jmabus.bus.topics import Topics
+from jmabus.client.gate import Gate
+from jmabus_gateway.entries import URGENT_CATEGORIES, Entry, Kind
+from jmabus_gateway.settings import GatewaySettings
+
+ALWAYS_KEPT = 2
+"""Entries of a partition, however large, so that one is not pushed out before it is sent."""
+
+_OFFSET = attrgetter("offset")
+
+
+class Log:
+    """One partition. It holds every entry from offset `floor` up to `end`."""
+
+    def __init__(self, name: str, partition: Partition, start: int, budget: int) -> None:
+        self.name = name
+        """The topic without its prefix."""
+        self.partition = partition
+        self.is_urgent = name in URGENT_CATEGORIES
+        self.floor = self.end = start
+        self.entries: list[Entry] = []
+        self.dropped = 0
+        """How many entries came before `entries[0]`."""
+        self._room = budget
+
+    def index_at(self, offset: int) -> int:
+        return bisect_left(self.entries, offset, key=_OFFSET)
+
+    def append(self, entry: Entry) -> list[Entry]:
+        """Returns the entries that had to go."""
+        self.entries.append(entry)
+        self._room -= entry.weight()
+        gone = []
+        while self._room < 0 and len(self.entries) > ALWAYS_KEPT:
+            gone.append(self.entries.pop(0))
+            self._room += gone[-1].weight()
+            self.floor = max(self.floor, gone[-1].offset + 1)
+        self.dropped += len(gone)
+        return gone
+
+
+class Journal:
+    """Nothing that may not be served gets in, so no route can let it out."""
+
+    def __init__(self, topics: Topics, settings: GatewaySettings) -> None:
+        events = [topic.removeprefix(topics.prefix) for topic in topics.events()]
+        self.kinds: dict[str, Kind] = {
+            **{name: "event" for name in events if name != "eew" or settings.gateway_eew},
+            "state": "state",
+            "changes": "change",
+        }
+        """What each topic holds, by its name without the prefix."""
+        self.logs: dict[str, list[Log]] = {}
+        self.loading = set(self.kinds)
+        """The topics that have yet to be read back."""
+        self.by_id: dict[Kind, dict[str, Entry]] = {"event": {}, "change": {}, "state": {}}
+        """The state is whole here, however little of its log is kept."""
+        self._settings = settings
+        self._gate = Gate()
+
+    def open(self, name: str, start: Offsets) -> None:
+        budget = self._settings.gateway_topic_bytes // len(start)
+        if name == "state":
+            budget //= 4  # streams start from `by_id`, and only follow this log
+        self.logs[name] = [Log(name, each, start[each], budget) for each in sorted(start)]
+
+    def positions(self) -> Offsets:
+        return {log.partition: log.end for logs in self.logs.values() for log in logs}
+
+    def add(self, log: Log, entry: Entry, received_at: float) -> None:
+        if entry.is_eew and not self._settings.gateway_eew:
+            return
+        known = self.by_id[entry.kind]
+        if entry.kind == "state":
+            self._set_state(log, entry)
+        elif entry.id not in known and self._is_news(entry, received_at):
+            known[entry.id] = entry
+            for gone in log.append(entry):
+                del known[gone.id]
+
+    def _is_news(self, entry: Entry, received_at: float) -> bool:
+        return entry.digest is None or self._gate.admit(entry.digest.event, received_at)
+
+    def _set_state(self, log: Log, entry: Entry) -> None:
+        state = self.by_id["state"]
+        if earlier := state.pop(entry.id, None):
+            entry.before = earlier.after
+        if entry.after:
+            state[entry.id] = entry
+        if entry.before or entry.after:
+            log.append(entry)

@@ -1,0 +1,89 @@
+"""Whether silence can be trusted, lane by lane."""
+
+import time
+from collections.abc import Collection
+from datetime import UTC, datetime
+from typing import Literal
+
+from typing_extensions import TypedDict
+
+from jmabus.bus.heartbeats import Heartbeat, SourceStatus
+from jmabus.bus.interface import Offsets
+from jmabus.client.freshness import Freshness
+from jmabus.events.values import Timestamp, timestamp
+from jmabus_gateway.journal import Journal
+
+Condition = Literal["ok", "silent", "no_source", "not_configured", "behind"]
+
+
+class LaneStatus(TypedDict):
+    """One lane of the pipeline."""
+
+    lane: str
+    """`eew`, `urgent`, `routine` or `state`."""
+    condition: Condition
+    """`silent`: no fresh heartbeat. `no_source`: its sources are down. `not_configured`: it has
+    none. `behind`: there are records that this answer or stream does not yet include."""
+    heard_at: Timestamp | None
+    """When its last heartbeat set out."""
+    sources: list[SourceStatus]
+    """As of that heartbeat."""
+
+
+class GatewayStatus(TypedDict):
+    """Whether what the gateway has told you is all that there is."""
+
+    at: Timestamp
+    """The gateway's clock."""
+    up_to_date: bool
+    """True if every one of `lanes` is `ok`. Trust silence only then."""
+    lanes: list[LaneStatus]
+    """The lanes that carry what was asked for."""
+    serves_eew: bool
+    """False if Earthquake Early Warnings are withheld. `up_to_date` then says nothing of them."""
+    interval_s: float
+    """Seconds between a stream's heartbeats. After three without one, connect again."""
+
+
+class Lanes:
+    def __init__(self, journal: Journal, serves_eew: bool, interval_s: float) -> None:
+        self.served = ("eew",) * serves_eew + ("urgent", "routine", "state")
+        self.interval_s = interval_s
+        self._journal = journal
+        self._freshness = Freshness()
+        self._latest: dict[str, Heartbeat] = {}
+
+    def hear(self, beat: Heartbeat, now: float) -> None:
+        if beat["lane"] in self.served:
+            self._freshness.hear(beat, now)
+            self._latest[beat["lane"]] = beat
+
+    def status(
+        self, needed: Collection[str] | None = None, positions: Offsets | None = None
+    ) -> GatewayStatus:
+        """For a reader of these lanes who has got so far. By default, for the gateway itself."""
+        now = time.time()
+        names = [lane for lane in self.served if needed is None or lane in needed]
+        positions = self._journal.positions() if positions is None else positions
+        troubles = self._freshness.status(names, positions, now).troubles
+        usual: Condition = "behind" if self._journal.loading else "ok"
+        lanes = [self._lane(name, troubles.get(name, usual)) for name in names]
+        return {
+            "at": timestamp(datetime.fromtimestamp(now, UTC)),
+            "up_to_date": all(lane["condition"] == "ok" for lane in lanes),
+            "lanes": lanes,
+            "serves_eew": "eew" in self.served,
+            "interval_s": self.interval_s,
+        }
+
+    def _lane(self, name: str, condition: Condition) -> LaneStatus:
+        beat = self._latest.get(name)
+        sources = beat["sources"] if beat else []
+        return {
+            "lane": name,
+            "condition": "not_configured"
+            if condition == "no_source" and not sources
+            else condition,
+            "heard_at": beat["origin_at"] if beat else None,
+            "sources": sources,
+        }

@@ -1,0 +1,136 @@
+"""All open streams, and who writes when.
+
+An EEW or a tsunami wakes every stream at once. For anything else the streams take turns, a few in
+each pass of the event loop, so the urgent never waits behind a thousand writes of something large.
+"""
+
+import asyncio
+import time
+from collections import OrderedDict
+from contextlib import suppress
+from typing import NoReturn
+
+from aiohttp import web
+
+from jmabus.runtime import metrics
+from jmabus_gateway.entries import URGENT_CATEGORIES
+from jmabus_gateway.errors import RefusalError
+from jmabus_gateway.guards import cut_off
+from jmabus_gateway.lanes import Lanes
+from jmabus_gateway.settings import GatewaySettings
+from jmabus_gateway.stream import OverrunError, Stream
+
+TURNS_AT_ONCE = 8
+STATUS_CHECK_S = 0.25
+RECONNECT = b"retry: 1000\n\n"
+HEADERS = {"Content-Type": "text/event-stream; charset=utf-8", "X-Accel-Buffering": "no"}
+
+
+class Streams:
+    def __init__(self, lanes: Lanes, settings: GatewaySettings) -> None:
+        self._lanes = lanes
+        self._settings = settings
+        self._open: set[Stream] = set()
+        self._queue: OrderedDict[Stream, None] = OrderedDict()
+        self._news: set[str] = set()
+        self._called = asyncio.Event()
+        self._ending = False
+        self._gauge = metrics.GATEWAY_STREAMS.labels("/v1/stream")
+        self._slow, self._full = map(metrics.GATEWAY_CUT_OFF.labels, ("slow", "full"))
+
+    def wake(self, topic: str) -> None:
+        if topic in URGENT_CATEGORIES:
+            for stream in self._open:
+                if topic in stream.topics:
+                    stream.woken.set()
+        else:
+            self._news.add(topic)
+            self._called.set()
+
+    async def serve(
+        self, request: web.Request, stream: Stream, opening: bytes
+    ) -> web.StreamResponse:
+        if len(self._open) >= self._settings.gateway_max_streams:
+            self._full.inc()
+            raise RefusalError(503, "too many streams are open (JMABUS_GATEWAY_MAX_STREAMS)")
+        response = web.StreamResponse(headers=HEADERS)
+        response.force_close()
+        self._open.add(stream)
+        self._gauge.inc()
+        try:
+            with suppress(ConnectionError):
+                await response.prepare(request)
+                await self._write(response, RECONNECT + opening + stream.heartbeat(self._lanes))
+                await self._follow(stream, response)
+        except (TimeoutError, OverrunError):
+            self._slow.inc()
+            cut_off(request)
+        finally:
+            self._open.discard(stream)
+            self._queue.pop(stream, None)
+            self._gauge.dec()
+        return response
+
+    async def give_turns(self) -> NoReturn:
+        turns = 0
+        while True:
+            await self._called.wait()
+            # Once a round, however many records came in it.
+            if self._news and (not self._queue or turns >= len(self._open)):
+                self._enqueue_for_news()
+                turns = 0
+            turns += TURNS_AT_ONCE
+            for _ in range(min(TURNS_AT_ONCE, len(self._queue))):
+                stream, _ = self._queue.popitem(last=False)
+                stream.has_turn = True
+                stream.woken.set()
+            if not self._queue and not self._news:
+                self._called.clear()
+            await asyncio.sleep(0)
+
+    async def keep_beating(self) -> NoReturn:
+        """A heartbeat at each interval, and at once when a lane's condition changes."""
+        told: object = None
+        told_at = 0.0
+        while True:
+            conditions = {it["lane"]: it["condition"] for it in self._lanes.status()["lanes"]}
+            for lane, condition in conditions.items():
+                metrics.GATEWAY_UP_TO_DATE.labels(lane).set(condition == "ok")
+            if conditions != told or time.monotonic() - told_at >= self._lanes.interval_s:
+                told, told_at = conditions, time.monotonic()
+                for stream in self._open:
+                    stream.owes_heartbeat = True
+                    self._ask_for_turn(stream)
+            await asyncio.sleep(min(STATUS_CHECK_S, self._lanes.interval_s))
+
+    async def end_all(self, _app: web.Application) -> None:
+        self._ending = True
+        for stream in self._open:
+            stream.woken.set()
+
+    async def _follow(self, stream: Stream, response: web.StreamResponse) -> None:
+        while not self._ending:
+            stream.woken.clear()
+            if stream.has_urgent_work:
+                await self._write(response, stream.take_urgent())
+                await asyncio.sleep(0)
+            elif stream.has_turn:
+                stream.has_turn = False
+                await self._write(response, stream.take_ordinary(self._lanes))
+            else:
+                if stream.has_work:
+                    self._ask_for_turn(stream)
+                await stream.woken.wait()
+
+    async def _write(self, response: web.StreamResponse, data: bytes) -> None:
+        if data:
+            async with asyncio.timeout(self._settings.gateway_write_timeout):
+                await response.write(data)
+
+    def _ask_for_turn(self, stream: Stream) -> None:
+        self._queue[stream] = None
+        self._called.set()
+
+    def _enqueue_for_news(self) -> None:
+        self._queue.update((it, None) for it in self._open if not it.topics.isdisjoint(self._news))
+        self._news.clear()

@@ -1,0 +1,52 @@
+"""A second process for large records. A thread would not do: parsing JSON holds the GIL."""
+
+import asyncio
+import logging
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from typing import TypeVar
+
+LARGE_BYTES = 256 * 1024
+
+T = TypeVar("T")
+
+log = logging.getLogger(__name__)
+
+
+class Worker:
+    """The process starts with the first large record."""
+
+    def __init__(self) -> None:
+        self._pool: ProcessPoolExecutor | None = None
+
+    async def run(self, size: int, work: Callable[[], T]) -> T:
+        if size <= LARGE_BYTES:
+            return work()
+        try:
+            if self._pool is None:
+                spawn = multiprocessing.get_context("spawn")
+                self._pool = ProcessPoolExecutor(1, spawn, initializer=_end_with_parent)
+            return await asyncio.wrap_future(self._pool.submit(work))
+        except (BrokenExecutor, OSError) as error:
+            log.warning("the worker process failed, so this record is read without it: %s", error)
+            self.close()
+            return work()
+
+    def close(self) -> None:
+        if self._pool is not None:
+            self._pool.shutdown(wait=False)
+            self._pool = None
+
+
+def _end_with_parent() -> None:
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
