@@ -46,7 +46,7 @@ tests:
       - series: jmabus_heartbeat_fresh{namespace="prod", job="jmabus", instance="fanout-1", lane="routine"}
         values: 1x60
       - series: jmabus_heartbeat_fresh{namespace="prod", job="jmabus", instance="fanout-2", lane="urgent"}
-        values: 0x60
+        values: "0x60"
       - series: jmabus_heartbeat_ok{namespace="prod", job="jmabus", instance="fanout-2", lane="urgent"}
         values: 1x60
       - series: jmabus_heartbeat_sources{namespace="prod", job="jmabus", instance="fanout-2", lane="urgent"}
@@ -161,11 +161,11 @@ tests:
     interval: 1m
     input_series:
       - series: jmabus_heartbeat_fresh{namespace="prod", job="jmabus", instance="eew", lane="eew"}
-        values: 0x60
+        values: "0x60"
       - series: jmabus_heartbeat_ok{namespace="prod", job="jmabus", instance="eew", lane="eew"}
-        values: 0x60
+        values: "0x60"
       - series: jmabus_heartbeat_sources{namespace="prod", job="jmabus", instance="eew", lane="eew"}
-        values: 0x60
+        values: "0x60"
       - series: jmabus_source_up{namespace="prod", job="jmabus", instance="eew", source="dmdata", channel="socket"}
         values: 1x60
     alert_rule_test:
@@ -279,7 +279,7 @@ tests:
       - series: jmabus_heartbeat_fresh{namespace="prod", job="jmabus", instance="tracker", lane="state"}
         values: 1x60
       - series: jmabus_heartbeat_ok{namespace="prod", job="jmabus", instance="tracker", lane="state"}
-        values: 0x60
+        values: "0x60"
       - series: jmabus_heartbeat_sources{namespace="prod", job="jmabus", instance="tracker", lane="state"}
         values: 1x60
     alert_rule_test:

@@ -21,13 +21,13 @@ tests:
     interval: 1m
     input_series:
       - series: up{namespace="prod", job="jmabus", instance="never-started"}
-        values: 0x60
+        values: "0x60"
       - series: up{namespace="prod", job="quakes", instance="renamed"}
         values: 1x9 0x30
       - series: jmabus_build_info{namespace="prod", job="quakes", instance="renamed", service="parser"}
         values: 1x9 stale
       - series: up{namespace="prod", job="node", instance="stranger"}
-        values: 0x60
+        values: "0x60"
     alert_rule_test:
       - {alertname: JmabusTargetDown, eval_time: 4m, exp_alerts: []}
       - alertname: JmabusTargetDown

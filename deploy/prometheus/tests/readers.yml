@@ -57,15 +57,15 @@ tests:
       - series: jmabus_heartbeat_fresh{namespace="prod", job="jmabus", instance="eew", lane="eew"}
         values: 1x60
       - series: jmabus_heartbeat_ok{namespace="prod", job="jmabus", instance="eew", lane="eew"}
-        values: 0x60
+        values: "0x60"
       - series: jmabus_heartbeat_sources{namespace="prod", job="jmabus", instance="eew", lane="eew"}
-        values: 0x60
+        values: "0x60"
       - series: jmabus_gateway_up_to_date{namespace="prod", job="jmabus", instance="gateway-1", lane="urgent"}
         values: 1x9 0x30
       - series: jmabus_gateway_up_to_date{namespace="prod", job="jmabus", instance="gateway-2", lane="urgent"}
         values: 1x60
       - series: jmabus_gateway_up_to_date{namespace="prod", job="jmabus", instance="gateway-2", lane="eew"}
-        values: 0x60
+        values: "0x60"
     alert_rule_test:
       - {alertname: JmabusGatewayStale, eval_time: 11m, exp_alerts: []}
       - alertname: JmabusGatewayStale

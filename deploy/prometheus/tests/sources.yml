@@ -12,7 +12,7 @@ tests:
       - series: jmabus_source_up{namespace="prod", job="jmabus", instance="eew", source="dmdata", channel="osaka"}
         values: 1x60
       - series: jmabus_source_errors_total{namespace="prod", job="jmabus", instance="eew", source="dmdata", channel="osaka"}
-        values: 0x60
+        values: "0x60"
       - series: jmabus_source_up{namespace="prod", job="jmabus", instance="fetcher", source="push", channel="http"}
         values: 1x9 0x40
     alert_rule_test:
@@ -34,9 +34,9 @@ tests:
     interval: 1m
     input_series:
       - series: jmabus_source_up{namespace="prod", job="jmabus", instance="fetcher", source="feed", channel="eqvol_l"}
-        values: 0x60
+        values: "0x60"
       - series: jmabus_source_errors_total{namespace="prod", job="jmabus", instance="fetcher", source="feed", channel="eqvol_l"}
-        values: 0x60
+        values: "0x60"
     alert_rule_test:
       - {alertname: JmabusSourceDown, eval_time: 20m, exp_alerts: []}
 

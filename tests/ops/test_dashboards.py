@@ -1,0 +1,72 @@
+"""The dashboards, as far as can be checked with no Grafana, and the names that we use."""
+
+import re
+
+import pytest
+import yaml
+
+from tests.support.corpus import ROOT
+from tests.support.prometheus import DASHBOARDS, PANEL_QUERIES, RULES
+from tools.generate.metrics import catalogue
+from tools.generate.settings import files as settings_page
+
+PAGES = [(ROOT / f"docs/{name}.md").read_text("utf-8") for name in ("monitoring", "runbook")]
+each_dashboard = pytest.mark.parametrize("dashboard", DASHBOARDS.values(), ids=DASHBOARDS)
+
+
+def metrics_named_in(texts):
+    names = re.findall(r"(?<![:\w])jmabus_\w+", "\n".join(texts))
+    return {re.sub(r"_(bucket|count|sum)$", "", name) for name in names}
+
+
+def test_every_metric_is_shown_or_watched_and_no_other_is_named():
+    exported = {metric.name for metric in catalogue()}
+    assert metrics_named_in([*PANEL_QUERIES, *(rule["expr"] for rule in RULES)]) == exported
+    assert metrics_named_in(PAGES) <= exported
+
+
+def test_the_pages_name_only_real_settings():
+    ((_, reference),) = settings_page()
+    named = set(re.findall(r"JMABUS_\w+", "\n".join(PAGES)))
+    assert named <= set(re.findall(r"JMABUS_\w+", reference))
+
+
+def test_each_dashboard_has_a_uid_of_its_own():
+    assert len({dashboard["uid"] for dashboard in DASHBOARDS.values()}) == len(DASHBOARDS) >= 3
+
+
+@each_dashboard
+def test_panels_fit_the_grid_without_overlapping(dashboard):
+    cells = [
+        (x, y)
+        for box in (panel["gridPos"] for panel in dashboard["panels"])
+        for x in range(box["x"], box["x"] + box["w"])
+        for y in range(box["y"], box["y"] + box["h"])
+    ]
+    assert len(cells) == len(set(cells))
+    assert max(x for x, _ in cells) < 24
+
+
+@each_dashboard
+def test_panels_are_told_apart_and_use_the_chosen_data_source(dashboard):
+    variables = {each["name"]: each["type"] for each in dashboard["templating"]["list"]}
+    assert variables == {"datasource": "datasource", "namespace": "query"}
+    assert len({panel["id"] for panel in dashboard["panels"]}) == len(dashboard["panels"])
+    for panel in dashboard["panels"]:
+        assert panel["datasource"]["uid"] == "${datasource}"
+        assert len({target["refId"] for target in panel["targets"]}) == len(panel["targets"])
+
+
+def test_no_panel_mixes_deployments():
+    for query in PANEL_QUERIES:
+        assert not re.search(r'\b(jmabus|process)_\w+\b(?!\{namespace="\$namespace")', query), query
+
+
+def test_provisioning_points_where_compose_puts_things():
+    def read(path):
+        return yaml.safe_load((ROOT / "deploy/grafana/provisioning" / path).read_text("utf-8"))
+
+    (provider,) = read("dashboards/jmabus.yml")["providers"]
+    (source,) = read("datasources/prometheus.yml")["datasources"]
+    assert provider["options"]["path"] == "/var/lib/grafana/dashboards"
+    assert (source["url"], source["isDefault"]) == ("http://prometheus:9090", True)
