@@ -16,13 +16,13 @@ from jmabus_cli.services import SERVICES
 from tests.support.dmdata_server import DmdataServer
 from tests.support.feed_server import FeedServer
 from tests.support.pipeline import ProcessPipeline
+from tests.support.programs import program
 from tests.support.prometheus import (
     DASHBOARDS,
     FOLDER,
     PANEL_QUERIES,
     RULES,
     Prometheus,
-    program,
     promtool,
 )
 from tests.support.source_rig import FORECAST

@@ -1,15 +1,14 @@
 """Our rules and dashboards as data, and a real Prometheus on loopback to run them."""
 
 import json
-import shutil
 import subprocess
 
 import aiohttp
-import pytest
 import yaml
 
 from jmabus_cli.broker import free_port
 from tests.support.corpus import ROOT
+from tests.support.programs import program
 from tests.support.waiting import until
 
 FOLDER = ROOT / "deploy/prometheus"
@@ -28,10 +27,6 @@ PANEL_QUERIES = [
     for panel in dashboard["panels"]
     for target in panel["targets"]
 ]
-
-
-def program(name):
-    return shutil.which(name) or pytest.skip(f"{name} is not on PATH; install Prometheus")
 
 
 def promtool(*arguments, stdin=None):
