@@ -1,0 +1,56 @@
+import json
+
+import pytest
+from click.testing import CliRunner
+
+from jmabus_cli.main import main
+from tests.support.episodes import at, tsunami
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "a.xml").write_bytes(tsunami(30, {"100": "71"}, until=90))
+    (tmp_path / "b.xml").write_bytes(tsunami(0, {"100": "51"}))
+    return tmp_path
+
+
+def state(*arguments):
+    return CliRunner().invoke(main, ["state", *map(str, arguments)])
+
+
+def levels(result):
+    lines = map(json.loads, result.stdout.splitlines())
+    return {line["key"]: line["value"]["level"] for line in lines}
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ([], {"tsunami/100": "forecast"}),
+        (["--at", at(-1)], {}),
+        (["--at", "2026-09-01T09:29:59+09:00"], {"tsunami/100": "warning"}),
+        (["--at", at(90)], {}),
+        (["--at", "now"], {}),
+    ],
+)
+def test_it_prints_what_was_in_force(folder, options, expected):
+    result = state(folder, *options)
+    assert (result.exit_code, levels(result)) == (0, expected)
+
+
+def test_a_bad_file_is_named_and_the_rest_count(folder):
+    (folder / "c.xml").write_text("<html/>")
+    result = state(folder)
+    assert (result.exit_code, levels(result)) == (1, {"tsunami/100": "forecast"})
+    assert "c.xml" in result.stderr
+
+
+@pytest.mark.parametrize("time", ["yesterday", "2026-09-01T09:00:00", "0001-01-01T00:00+09:00"])
+def test_a_time_needs_a_zone(folder, time):
+    result = state(folder, "--at", time)
+    assert result.exit_code == 2
+    assert "with a zone" in result.stderr
+
+
+def test_the_live_state_has_no_past():
+    assert "--at needs a PATH" in state("--at", "now").stderr
