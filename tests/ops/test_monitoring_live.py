@@ -33,7 +33,7 @@ pytestmark = [pytest.mark.ops, pytest.mark.kafka]
 
 NAMESPACES = ("compose", "cluster")
 SILENT, ALIVE = 0, 3
-ABSENT_SERVICES = {"tracker": r'jmabus_state_|lane="state"', "gateway": "jmabus_gateway_"}
+LANES = ("EEW lane", "Urgent lane", "Routine lane", "State")
 
 
 async def test_the_rules_and_dashboards_follow_a_running_pipeline(
@@ -51,7 +51,7 @@ async def test_the_rules_and_dashboards_follow_a_running_pipeline(
         await pipeline.start(*SERVICES, **sources, feed_interval=0.5)
         prometheus = await stack.enter_async_context(Prometheus(tmp_path, configuration(pipeline)))
 
-        await shows(prometheus, {"EEW lane": ALIVE, "Urgent lane": ALIVE, "Routine lane": ALIVE})
+        await shows(prometheus, dict.fromkeys(LANES, ALIVE))
         await until(lambda: is_quiet(prometheus), "a healthy pipeline to have no alert")
         series_at_rest = await exported_series(pipeline)
 
@@ -79,7 +79,7 @@ def configuration(pipeline):
     settings["global"] = {"scrape_interval": "1s", "evaluation_interval": "1s"}
     settings["rule_files"] = [str(FOLDER / file) for file in settings["rule_files"]]
     (group,) = settings["scrape_configs"][0]["static_configs"]
-    assert {f"{name}:8000" for name in SERVICES} <= set(group["targets"])
+    assert {f"{name}:8000" for name in SERVICES} == set(group["targets"])
     group["targets"] = list(addresses.values())
     for name, address in addresses.items():
         labels = {"namespace": "cluster", "service": f"x-{name}", "pod": f"x-{name}-0"}
@@ -111,8 +111,6 @@ async def every_query_finds_data(prometheus):
     """Each selector too, since an alert with a misspelt label would only ever be quiet."""
     expressions = "\n".join([*PANEL_QUERIES, *(rule["expr"] for rule in RULES)])
     selectors = re.findall(r"\b(?:\w+:)?(?:jmabus|process)_[\w:]+(?:\{.*?\})?", expressions)
-    unseen = [pattern for name, pattern in ABSENT_SERVICES.items() if name not in SERVICES]
-    unseen += [f'service="{name}"' for name in ABSENT_SERVICES if name not in SERVICES]
     empty = {
         as_grafana_sends(query, namespace)
         for query in (*PANEL_QUERIES, *selectors)
@@ -121,7 +119,7 @@ async def every_query_finds_data(prometheus):
 
     async def all_found():
         for query in list(empty):
-            if await prometheus.query(query) or any(re.search(each, query) for each in unseen):
+            if await prometheus.query(query):
                 empty.remove(query)
         return not empty
 
