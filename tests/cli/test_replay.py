@@ -8,7 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 import jmabus
-from jmabus.client import Connection, subscribe
+from jmabus.client import Connection, subscribe, watch_state
 from jmabus_cli import demo
 from jmabus_cli.commands.replay import command, play, refuse_production
 from jmabus_cli.episode import read_episode, scenes
@@ -77,6 +77,16 @@ async def test_each_replay_is_news_to_a_running_client():
     assert not any(each["superseded"] for each in got)
     assert max(map(sent_at, got)) <= datetime.now(UTC)
     assert len({each["series"] for each in got if each["category"] == "tsunami"}) == 2
+
+
+async def test_each_replay_raises_and_lifts_the_state_again():
+    episode = episode_of(*DEMO.glob("06_*"), *DEMO.glob("14_*"))
+    async with MemoryPipeline() as pipeline:
+        await pipeline.start(*STAGES, "tracker")
+        async with watch_state("tsunami/760", connection=Connection(bus=pipeline.bus)) as state:
+            for _ in range(2):
+                await play(pipeline.bus, pipeline.topics, episode, math.inf, Failures())
+            assert [each["change"] for each in await take(state, 4)] == ["new", "lifted"] * 2
 
 
 async def test_it_says_when_an_old_format_has_become_legacy(capsys):

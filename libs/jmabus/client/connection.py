@@ -1,5 +1,6 @@
 """Which cluster a subscription reads, and under which topic prefix."""
 
+import logging
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Any
@@ -9,6 +10,9 @@ from jmabus.bus.kafka import KafkaBus
 from jmabus.bus.settings import KafkaSettings, TopicSettings
 from jmabus.bus.topics import Topics
 from jmabus.environment import SettingsError
+
+# aiokafka logs every retry of an outage. A script that has not set up logging would print them all.
+logging.getLogger("aiokafka").addHandler(logging.NullHandler())
 
 
 class Connection:

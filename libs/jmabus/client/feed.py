@@ -96,8 +96,8 @@ class Feed:
                 self.positions |= await reader.positions()
 
     async def _offer(self, records: list[Record]) -> None:
+        self._working = True
         if records:
-            self._working = True
             self.waiting.extend(records)
             self._drained.clear()
             self._on_batch()
