@@ -18,7 +18,7 @@ _GRADES: tuple[tuple[Severity, int, int], ...] = (
     ("extreme", INTENSITY_RANKS["6-"], 4),
     ("severe", INTENSITY_RANKS["5-"], 3),
     ("moderate", INTENSITY_RANKS["4"], 2),
-    ("minor", 0, 0),
+    ("minor", 0, 1),  # class 0 is no news of the intensity
 )
 
 

@@ -93,8 +93,8 @@ def _strongest(data: EewBody) -> Block:
     )
     if change is not None:
         for scale, trend, reason in (
-            ("震度", change["intensity"], change["reason"]),
-            ("階級", change["long_period"], change["long_period_reason"] or change["reason"]),
+            ("震度", change["intensity_trend"], change["reason"]),
+            ("階級", change["long_period_trend"], change["long_period_reason"] or change["reason"]),
         ):
             if trend in _TRENDS:
                 lines.append(f"{scale}は{word(_TRENDS, trend)}{aside(word(_REASONS, reason))}")

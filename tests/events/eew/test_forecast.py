@@ -62,8 +62,8 @@ def test_accuracy_and_the_reason_for_a_change():
         "magnitude_station_count": 4,
     }
     assert data["change"] == {
-        "intensity": "raised",
-        "long_period": "unchanged",
+        "intensity_trend": "raised",
+        "long_period_trend": "unchanged",
         "reason": "plum",
         "long_period_reason": None,
     }
@@ -118,6 +118,29 @@ def test_an_assumed_hypocenter_has_no_size():
     assert pick(earthquake, "hypocenter_description", "magnitude_description") == (None, None)
     assert (event["data"]["method"], earthquake["latitude"]) == ("plum", 37.8)
     assert pick(event, "severity", "problems") == ("severe", [])
+
+
+@pytest.mark.parametrize(
+    ("rank", "magnitude", "assumed"), [("8", "1.0", True), ("8", "6.4", False), ("5", "1.0", False)]
+)
+def test_the_placeholder_is_known_without_its_mark(rank, magnitude, assumed):
+    data = edited(
+        "eew/forecast",
+        ('Calculation rank="5"', f'Calculation rank="{rank}"'),
+        (r">6\.4<", f">{magnitude}<"),
+    )["data"]
+    assert data["earthquake"]["assumed"] is assumed
+    assert data["earthquake"]["magnitude"] == (None if assumed else float(magnitude))
+
+
+def test_a_quiet_long_period_forecast_does_not_make_an_unknown_intensity_minor():
+    event = edited(
+        "eew/forecast",
+        NO_AREAS,
+        bounds("ForecastInt", "不明", "不明"),
+        bounds("ForecastLgInt", 0, 0),
+    )
+    assert pick(event, "severity", "problems") == ("unknown", [])
 
 
 def test_the_level_method_is_known_by_its_missing_origin_time():

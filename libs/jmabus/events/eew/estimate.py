@@ -6,7 +6,7 @@ from typing_extensions import TypedDict
 
 from jmabus.events.earthquake import Earthquake, read_earthquake
 from jmabus.events.envelope import Envelope
-from jmabus.events.reading import Node, child, complain, expect, optional, text
+from jmabus.events.reading import Node, child, complain, expect, optional, peek, text
 from jmabus.events.values import integer, term
 
 Method = Literal["hypocenter", "plum", "level"]
@@ -102,8 +102,8 @@ def read_estimate(body: Node, envelope: Envelope) -> Estimate:
         node = child(body, "Earthquake")
         # The level method has no mark of its own: it is known by the missing origin time.
         by_level = "OriginTime" not in node
-        earthquake = read_earthquake(node, assumed=by_level)
         accuracy = optional(child(node, "Hypocenter"), "Accuracy", _accuracy)
+        earthquake = read_earthquake(node, assumed=by_level or _is_placeholder(node, accuracy))
         method = _method(earthquake, by_level)
     elif envelope["action"] != "cancel":
         complain(body, "Earthquake", "missing")
@@ -114,6 +114,12 @@ def read_estimate(body: Node, envelope: Envelope) -> Estimate:
         "is_final": "NextAdvisory" in body,
         "next_advisory": text(body, "NextAdvisory"),
     }
+
+
+def _is_placeholder(earthquake: Node, accuracy: Accuracy | None) -> bool:
+    """M1.0 that was never calculated, should the Condition that marks it be missing or damaged."""
+    uncalculated = accuracy is not None and accuracy["magnitude"] == "assumed"
+    return uncalculated and peek(earthquake, "Magnitude") == "1.0"
 
 
 def _method(earthquake: Earthquake, by_level: bool) -> Method:

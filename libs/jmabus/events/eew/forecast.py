@@ -171,8 +171,8 @@ def _rank(bounds: IntensityRange | None) -> int | None:
 
 def _change(node: Node) -> ForecastChange:
     return {
-        "intensity": term(node, "MaxIntChange", _TRENDS),
-        "long_period": term(node, "MaxLgIntChange", _TRENDS),
+        "intensity_trend": term(node, "MaxIntChange", _TRENDS),
+        "long_period_trend": term(node, "MaxLgIntChange", _TRENDS),
         "reason": term(node, "MaxIntChangeReason", _REASONS),
         "long_period_reason": term(node, "MaxLgIntChangeReason", _REASONS),
     }

@@ -38,9 +38,9 @@ class LongPeriodRange(TypedDict):
 class ForecastChange(TypedDict):
     """How the strongest forecast differs from that of the report before."""
 
-    intensity: Trend | None
+    intensity_trend: Trend | None
     """`raised` or `lowered` if the intensity moved by 1.0 or more on the instrumental scale."""
-    long_period: Trend | None
+    long_period_trend: Trend | None
     """`raised` or `lowered` if the long-period class moved."""
     reason: ChangeReason | None
     """What moved it: the magnitude (by 1.0 or more), the epicentre (10 km), both, the depth
