@@ -59,6 +59,17 @@ def test_a_city_that_has_not_reported_makes_it_severe():
     assert (event["data"]["max_intensity"], event["severity"]) == ("3", "severe")
 
 
+@pytest.mark.parametrize("wording", ["震度５弱以上未入電", "震度5弱以上未入電"])
+def test_a_long_period_station_that_has_not_reported_makes_it_severe(wording):
+    body = f"""<Intensity><Observation><MaxInt>3</MaxInt><MaxLgInt>1</MaxLgInt>
+        <Pref><Code>17</Code><Area><Code>390</Code>
+        <IntensityStation><Code>1720400</Code><Int>{wording}</Int></IntensityStation>
+        </Area></Pref></Observation></Intensity>"""
+    event = edited("intensity/long_period", ("<Intensity>.*</Intensity>", body))
+    assert event["data"]["stations"][0]["not_received"]
+    assert pick(event, "severity", "problems") == ("severe", [])
+
+
 def test_a_damaged_maximum_does_not_lower_the_severity():
     event = edited("intensity/flash", (r"<MaxInt>5\+", "<MaxInt>五強"))
     assert (event["data"]["max_intensity"], event["severity"]) == (None, "severe")

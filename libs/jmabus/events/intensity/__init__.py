@@ -62,7 +62,7 @@ FAMILIES: tuple[Family[Any], ...] = (
         type="intensity.activity",
         description="An account of seismic activity, in words.",
         read=activity.read_activity,
-        severity=lambda _data: "minor",
+        severity=activity.activity_severity,
         series=by_event,
         refine=activity.mark_nankai_copy,
     ),

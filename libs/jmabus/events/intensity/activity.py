@@ -4,7 +4,8 @@ from typing import Literal
 
 from typing_extensions import TypedDict
 
-from jmabus.events.envelope import Envelope
+from jmabus.events.envelope import Envelope, Severity
+from jmabus.events.intensity.advisory import STAGE_SEVERITIES, NankaiStage, nankai_stage_named_in
 from jmabus.events.prose import ProseBody
 from jmabus.events.reading import Node, child, children, text
 from jmabus.events.values import Timestamp, half_width, integer, term, time
@@ -13,8 +14,9 @@ Span = Literal["hour", "total", "other"]
 
 _SPANS: dict[str, Span] = {"１時間地震回数": "hour", "累積地震回数": "total", "地震回数": "other"}
 _NOT_COUNTED = -1
-# Until this day the Nankai Trough bulletins had no type of their own.
-_NANKAI_TYPES_FROM = "2019-05-30T15:00:00Z"
+# The day of JMA's samples of both forms. The advisories began a year earlier, in this type alone:
+# JMA's schema had no place for them until November 2019.
+_NANKAI_TYPES_FROM = "2020-05-11T15:00:00Z"
 
 
 class ActivityBody(ProseBody):
@@ -24,6 +26,8 @@ class ActivityBody(ProseBody):
     """The name that JMA has given the earthquake, as written."""
     earthquake_name_english: str | None
     """Its English name, in ordinary half-width letters."""
+    nankai_stage: NankaiStage | None
+    """For a Nankai Trough bulletin sent in this type, its `stage` as in `intensity.nankai`."""
 
 
 class EarthquakeCount(TypedDict):
@@ -59,13 +63,18 @@ def read_activity(body: Node, envelope: Envelope) -> ActivityBody:
         "statement": envelope["text"],
         "earthquake_name": text(naming),
         "earthquake_name_english": half_width(english) if english else None,
+        "nankai_stage": _nankai_stage(envelope) if _is_nankai(envelope) else None,
     }
+
+
+def activity_severity(data: ActivityBody) -> Severity:
+    stage = data["nankai_stage"]
+    return "minor" if stage is None else STAGE_SEVERITIES[stage]
 
 
 def mark_nankai_copy(envelope: Envelope, _data: ActivityBody | None) -> None:
     """JMA repeats Nankai Trough bulletins in this type, for receivers that lack the newer ones."""
-    is_nankai = (envelope["headline"] or "").lstrip().startswith("南海トラフ")
-    if is_nankai and (envelope["sent_at"] or "") >= _NANKAI_TYPES_FROM:
+    if _is_nankai(envelope) and (envelope["sent_at"] or "") >= _NANKAI_TYPES_FROM:
         envelope["legacy"] = True
 
 
@@ -74,6 +83,18 @@ def read_counts(body: Node, _envelope: Envelope) -> CountBody:
         "counts": [_period(item) for item in children(child(body, "EarthquakeCount"), "Item")],
         "next_advisory": text(body, "NextAdvisory"),
     }
+
+
+def _is_nankai(envelope: Envelope) -> bool:
+    return (envelope["headline"] or "").lstrip().startswith("南海トラフ")
+
+
+def _nankai_stage(envelope: Envelope) -> NankaiStage | None:
+    if "定例" in (envelope["headline"] or ""):
+        return "scheduled_commentary"
+    # The first line is the bulletin's title. Further down, every keyword is explained.
+    title = (envelope["text"] or "").lstrip().partition("\n")[0]
+    return "commentary" if "解説情報" in title else nankai_stage_named_in(title)
 
 
 def _period(item: Node) -> EarthquakeCount:

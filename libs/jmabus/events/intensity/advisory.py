@@ -49,7 +49,7 @@ _TOKAI_OCCASIONS: dict[str, TokaiStage | None] = {
     "020": "scheduled_commentary",
     "900": "ended",
 }
-_SEVERITIES: dict[NankaiStage | TokaiStage | None, Severity] = {
+STAGE_SEVERITIES: dict[NankaiStage | TokaiStage | None, Severity] = {
     "megaquake_warning": "extreme",
     "prediction": "extreme",
     "megaquake_caution": "severe",
@@ -114,9 +114,12 @@ def read_nankai(body: Node, envelope: Envelope) -> NankaiBody:
     if stage is None:
         if kind:
             complain(child(info, "InfoSerial"), "Code", f"unknown value: {code!r}")
-        words = f"{kind['name'] if kind else ''} {envelope['title']}"
-        stage = next((each for word, each in _NANKAI_KEYWORDS.items() if word in words), None)
+        stage = nankai_stage_named_in(f"{kind['name'] if kind else ''} {envelope['title']}")
     return {"kind": kind, "stage": stage, "trigger": _TRIGGERS.get(code), **_advisory(body, info)}
+
+
+def nankai_stage_named_in(words: str) -> NankaiStage | None:
+    return next((stage for keyword, stage in _NANKAI_KEYWORDS.items() if keyword in words), None)
 
 
 def tell_nankai_commentaries_apart(envelope: Envelope, data: NankaiBody | None) -> None:
@@ -141,7 +144,7 @@ def read_tokai(body: Node, envelope: Envelope) -> TokaiBody:
 
 
 def severity(data: NankaiBody | TokaiBody) -> Severity:
-    return _SEVERITIES[data["stage"]]
+    return STAGE_SEVERITIES[data["stage"]]
 
 
 def _earthquake_info(body: Node, subject: str) -> Node:

@@ -34,12 +34,12 @@ from jmabus.events.shaking import (
 )
 from jmabus.events.values import number, term
 
-_NOT_RECEIVED = "震度５弱以上未入電"
-_CITY_CONDITIONS = {_NOT_RECEIVED: True}
+_NOT_RECEIVED = ("震度５弱以上未入電", "震度5弱以上未入電")
+_CITY_CONDITIONS = dict.fromkeys(_NOT_RECEIVED, True)
 _READINGS: dict[str, tuple[Intensity | None, int | None, bool]] = {
     # A station's Int, as its intensity, its rank and whether it is not received.
     **{name: (intensity, rank_of(intensity), False) for name, intensity in INTENSITIES.items()},
-    _NOT_RECEIVED: (None, None, True),
+    **dict.fromkeys(_NOT_RECEIVED, (None, None, True)),
 }
 _NO_READING = (None, None, False)
 _REVISIONS: dict[str, Revision] = {"追加": "added", "上方修正": "raised", "下方修正": "lowered"}
@@ -79,7 +79,7 @@ def severity(data: EarthquakeBody) -> Severity:
     # The areas are asked too, so that a damaged maximum cannot understate the earthquake.
     ranks = [data["max_intensity_rank"], *(area["intensity_rank"] for area in data["areas"])]
     classes = [data["max_long_period_class"], *(a["long_period_class"] for a in data["areas"])]
-    silent = any(city["not_received"] for city in data["cities"])
+    silent = any(place["not_received"] for place in (*data["cities"], *data["stations"]))
     earthquake = data["earthquake"]
     great = earthquake is not None and earthquake["magnitude_qualifier"] == "over_8"
     if silent or great or data["tsunami_outlook"] == "warning_in_effect":
