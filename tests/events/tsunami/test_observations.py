@@ -5,6 +5,17 @@ from tests.support.checks import assert_has, place
 from tests.support.replacements import edited_event
 
 COASTAL, OFFSHORE = "tsunami/information", "tsunami/offshore"
+LOW_ESTIMATE = {
+    '"５ｍ">5': '"１ｍ">1',
+    "12:00+09:00</DateTime><Condition>重要": "12:00+09:00</DateTime><Condition>",
+}
+UNMARKED_GAUGES = {"重要": "", "更新": ""}
+HEADLINE_LIST = {
+    "</Headline>": """<Information type="沖合の津波観測に関する情報"><Item>
+        <Kind><Name>沖合の津波観測に関する情報</Name></Kind>
+        <Areas codeType="潮位観測点"><Area><Name>架空沖</Name><Code>61098</Code></Area></Areas>
+        </Item></Information></Headline>"""
+}
 
 
 def gauge(name, code, edits=None):
@@ -121,10 +132,13 @@ def test_an_estimate_may_have_no_height():
     [
         ({}, "extreme"),
         ({'"５ｍ">5': '"巨大">NaN'}, "extreme"),
-        ({'"５ｍ">5': '"３ｍ">3', "重要": "", "更新": ""}, "severe"),
-        ({'"５ｍ">5': '"１ｍ">1', "重要": ""}, "severe"),
-        ({'"５ｍ">5': '"１ｍ">1', "更新": ""}, "severe"),
-        ({'"５ｍ">5': '"１ｍ">1', "重要": "", "更新": ""}, "moderate"),
+        ({**LOW_ESTIMATE, '"５ｍ">5': '"３ｍ">3', **UNMARKED_GAUGES}, "severe"),
+        ({**LOW_ESTIMATE, "重要": ""}, "severe"),
+        ({**LOW_ESTIMATE, "更新": ""}, "severe"),
+        ({**LOW_ESTIMATE, **UNMARKED_GAUGES}, "moderate"),
+        ({**LOW_ESTIMATE, **UNMARKED_GAUGES, **HEADLINE_LIST}, "severe"),
+        (HEADLINE_LIST, "extreme"),
+        ({'"５ｍ">5': '"５ｍ">五', **UNMARKED_GAUGES}, "severe"),  # still marked 重要
     ],
 )
 def test_offshore_severity(edits, severity):

@@ -48,7 +48,8 @@ def _estimate_severity(estimate: TsunamiEstimate) -> Severity:
     metres, qualifier = estimate["height_m"] or 0, estimate["height_qualifier"]
     if metres > _MAJOR_WARNING_ABOVE_M or qualifier == "huge":
         return "extreme"
-    return "severe" if metres > _WARNING_ABOVE_M or qualifier == "high" else "moderate"
+    marked = estimate["important"] or qualifier == "high"
+    return "severe" if marked or metres > _WARNING_ABOVE_M else "moderate"
 
 
 def _series(envelope: Envelope, data: TsunamiBody | None) -> SeriesParts:
@@ -62,6 +63,9 @@ def _refine(envelope: Envelope, _data: TsunamiBody | None) -> None:
         envelope["legacy"] = True
     if is_offshore(envelope):
         cast(TsunamiOffshoreEvent, envelope)["type"] = "tsunami.offshore"
+        # The body marks a wave of warning class only when it is new. The headline lists them all.
+        if envelope["headline_items"] and envelope["action"] != "cancel":
+            envelope["severity"] = worst((envelope["severity"], "severe"))
 
 
 def _area_keys(data: TsunamiBody) -> Iterator[NamedArea]:
