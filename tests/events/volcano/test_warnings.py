@@ -3,7 +3,7 @@ import pytest
 import jmabus
 from jmabus.events.registry import named_areas
 from tests.support.checks import assert_has
-from tests.support.edits import problem_paths
+from tests.support.edits import edited, problem_paths, without
 from tests.support.replacements import edited_event
 from tests.support.telegrams import telegram
 
@@ -171,3 +171,8 @@ def test_a_notice_is_its_text():
     event = edited_event("volcano/notice")
     assert_has(event, text="架空岳の監視カメラを４月２日に点検します。", severity="none")
     assert_has(event["data"], volcanoes=[], areas=[])
+
+
+def test_a_kind_for_no_place_is_reported():
+    event = edited("volcano/status", without("Areas"))
+    assert problem_paths(event) == ["Body/VolcanoInfo/Item/Areas"]

@@ -7,7 +7,7 @@ from typing_extensions import TypedDict
 
 from jmabus.events.coordinates import point
 from jmabus.events.places import Place
-from jmabus.events.reading import Node, child, children, discard, optional, peek, text
+from jmabus.events.reading import Node, child, children, complain, discard, optional, peek, text
 from jmabus.events.values import term
 from jmabus.events.volcano.kinds import Announcement, KindTable, announcement, read_announcement
 from jmabus.events.volcano.observation import (
@@ -115,7 +115,10 @@ def read_volcano_body(body: Node, table: KindTable) -> VolcanoBody:
         for item in children(block, "Item"):
             announced = read_announcement(item, table)
             occurrence = depth = None
-            for tier, area in _areas(item):
+            places = list(_areas(item))
+            if not places and (kind := announced["kind"]):
+                complain(item, "Areas", f"no place for kind {kind['code']!r}")
+            for tier, area in places:
                 if tier == "volcano":
                     occurrence = occurrence or read_occurrence(item)
                     volcanoes.append(_read_volcano(area, announced, occurrence, table))
