@@ -76,6 +76,20 @@ def test_an_unknown_title_carries_its_whole_document():
     ]
 
 
+@pytest.mark.parametrize(
+    ("written", "code"),
+    [
+        ("津波警報・注意報・予報ａ", "VTSE41"),
+        ("津波情報\u3000a", "VTSE51"),
+        ("緊急地震速報(警報)", "VXSE43"),
+    ],
+)
+def test_width_and_spacing_do_not_make_a_title_unknown(written, code):
+    event = convert(written)
+    assert (event["telegram"]["code"], event["telegram"]["title"]) == (code, written)
+    assert event["series"] == f"{code}/20300401115800"
+
+
 def test_untyped_documents_for_different_areas_are_different_series():
     east, west = (convert(FORECAST, event_id="", head_title=name) for name in ("東部", "西部"))
     assert east["series"] != west["series"]

@@ -5,6 +5,7 @@ newer type as well.
 """
 
 import csv
+import unicodedata
 from pathlib import Path
 from typing import Literal, NamedTuple, cast
 
@@ -28,7 +29,13 @@ class TelegramType(NamedTuple):
 
 def look_up(title: str | None) -> TelegramType:
     """The type of a title. One that we have never seen is a routine document."""
-    return CATALOGUE.get(title or "") or TelegramType(title or "")
+    title = title or ""
+    return CATALOGUE.get(title) or _BY_FOLDED_TITLE.get(_fold(title)) or TelegramType(title)
+
+
+def _fold(title: str) -> str:
+    """A stray space, or a letter of the other width, must not make a warning a routine document."""
+    return "".join(unicodedata.normalize("NFKC", title).split())
 
 
 def _load() -> dict[str, TelegramType]:
@@ -46,3 +53,4 @@ def _load() -> dict[str, TelegramType]:
 
 
 CATALOGUE = _load()
+_BY_FOLDED_TITLE = {_fold(title): telegram_type for title, telegram_type in CATALOGUE.items()}
