@@ -4,7 +4,7 @@ import pytest
 
 import jmabus
 from jmabus.events import eew, intensity
-from tests.events.exceptions.quakes import BY_TYPE, EXCEPTIONS
+from tests.events.exceptions.quakes import BY_TYPE, EXCEPTIONS, IN_SOME_PLACES
 from tests.support.corpus import corpus_files_of
 from tests.support.edits import edited, pick
 from tests.support.mutation import assert_nothing_dropped
@@ -21,8 +21,10 @@ def of_type(event_type, *edits):
     return edited(event_type.replace(".", "/"), *edits)
 
 
-def exceptions(event_type):
-    return EXCEPTIONS | BY_TYPE.get(event_type, {})
+def assert_all_is_kept(files, event_type):
+    exceptions = EXCEPTIONS | BY_TYPE.get(event_type, {})
+    but_for = IN_SOME_PLACES.get(event_type, {})
+    assert_nothing_dropped(files, exceptions, every_value=True, but_for=but_for)
 
 
 @every_type
@@ -92,10 +94,10 @@ def test_every_corpus_telegram_is_understood(event_type):
 
 @every_sampled_type
 def test_nothing_in_the_corpus_is_dropped(event_type):
-    assert_nothing_dropped(corpus_files_of(event_type), exceptions(event_type))
+    assert_all_is_kept(corpus_files_of(event_type), event_type)
 
 
 @every_type
 def test_nothing_in_the_fixture_is_dropped(event_type):
     file = FIXTURES / f"{event_type.replace('.', '/')}.xml"
-    assert_nothing_dropped([file], exceptions(event_type))
+    assert_all_is_kept([file], event_type)

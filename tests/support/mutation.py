@@ -16,18 +16,22 @@ VALUES_TRIED_PER_PATH = 8
 OTHER_WORDS = {"発表": "訂正", "試験": "訓練"}
 
 
-def assert_nothing_dropped(files, exceptions):
-    """Every leaf path of these telegrams matters to the event, but for `{pattern: reason}`."""
+def assert_nothing_dropped(files, exceptions, *, every_value=False, but_for=()):
+    """Every leaf path of these telegrams matters to the event, but for `{pattern: reason}`.
+
+    With `every_value`, each value tried at a path must also matter, or at least raise a problem.
+    At the paths in `but_for`, one that matters is still enough.
+    """
     excused = {**envelope.EXCEPTIONS, **exceptions}
     dropped = [
         path
-        for path in dropped_paths(files)
+        for path in dropped_paths(files, every_value, but_for)
         if not any(fnmatchcase(path, pattern) for pattern in excused)
     ]
     assert dropped == []
 
 
-def dropped_paths(files):
+def dropped_paths(files, every_value=False, but_for=()):
     """The paths at which no change shows in the event. A mere problem does not count."""
     assert files
     samples = defaultdict(dict)
@@ -40,26 +44,33 @@ def dropped_paths(files):
                 samples[path].setdefault(value, (frozen, steps))
     baselines = {}
 
-    def noticed(value, frozen, steps):
+    def effects(value, frozen, steps):
+        """Whether the event's substance changes, and whether its problems do."""
         if frozen not in baselines:
             baselines[frozen] = _substance(orjson.loads(frozen))
         parent = document = orjson.loads(frozen)
         for step in steps[:-1]:
             parent = parent[step]
         parent[steps[-1]] = _changed(value)
-        return _substance(document) != baselines[frozen]
+        return [
+            new != old for new, old in zip(_substance(document), baselines[frozen], strict=True)
+        ]
 
-    return sorted(
-        path
-        for path, found in samples.items()
-        if found and not any(noticed(value, *where) for value, where in found.items())
-    )
+    def is_dropped(path, found):
+        results = (effects(value, *where) for value, where in found.items())
+        if every_value and path not in but_for and not all(map(any, results := list(results))):
+            return True
+        return not any(substance for substance, _problems in results)
+
+    return sorted(path for path, found in samples.items() if found and is_dropped(path, found))
 
 
 def _substance(document):
     event = normalise(document)
     assert event["document"] is None, event["problems"]
-    return {key: value for key, value in event.items() if key not in ("id", "order", "problems")}
+    del event["id"], event["order"]
+    problems = event.pop("problems")
+    return event, problems
 
 
 def _leaves(value, path, steps):

@@ -18,3 +18,14 @@ BY_TYPE = {
         "Body/Earthquake/Hypocenter/Area/Coordinate/@datum": "only on the rounded position",
     },
 }
+
+IN_SOME_PLACES = {
+    "eew.forecast": {
+        "Body/Earthquake/Magnitude/@description": "describes a placeholder in the level method",
+        "Body/Earthquake/Hypocenter/Area/Coordinate/@description": "the same",
+    },
+    "intensity.hypocenter_update": {
+        "Body/Earthquake/Hypocenter/Area/Coordinate": "the first of two is the second, rounded",
+        "Body/Earthquake/Hypocenter/Area/Coordinate/@description": "the same in words",
+    },
+}

@@ -5,7 +5,7 @@ EXCEPTIONS = {
     "Body/AshInfos/@type": "restates the title",
     "Body/*/Areas/@codeType": "restates what the length of the codes shows",
     "*Coordinate/@description": "restates the coordinate in words",
-    "*/EventDateTimeUTC*": "restates EventDateTime",
+    "*/EventDateTimeUTC*": "restates EventDateTime, which counts where the two differ",
     "*/Property/[PD]*/@type": "fixed: names the polygon, direction or distance",
     "*/Plume*/@unit": "fixed: any other unit voids a height",
     "Body/VolcanoObservation/*/@description": "restates the value in words",

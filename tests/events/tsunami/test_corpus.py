@@ -23,7 +23,7 @@ def test_every_telegram_is_understood(event_type):
 
 @each_type
 def test_nothing_is_dropped(event_type):
-    assert_nothing_dropped(corpus_files_of(event_type), EXCEPTIONS)
+    assert_nothing_dropped(corpus_files_of(event_type), EXCEPTIONS, every_value=True)
 
 
 def test_iwate_from_huge_to_over_ten_metres():
