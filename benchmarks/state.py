@@ -46,9 +46,8 @@ def earthquakes(count: int = 30_000, block: int = 3000) -> None:
         seconds[number // block] += cpu_seconds(fold.apply, jmabus.convert(xml), now)
         seconds[number // block] += cpu_seconds(fold.advance, now)
         groups.append(len(fold.groups()))
-    print(
-        f"The last {block} of {count} earthquakes: {seconds[-1] / seconds[1]:.2f} times the second"
-    )
+    growth = seconds[-1] / seconds[1]
+    print(f"The last {block} of {count} earthquakes: {growth:.2f} times the second {block}")
     print(f"Groups held: {groups[block]} after {block}, {groups[-1]} at the end")
 
 

@@ -58,7 +58,10 @@ class Term:
         jobs = (self._follow_warnings(urgent), self._follow_snapshots(bulk), self._listen())
         tasks = [asyncio.create_task(job) for job in (*jobs, self._beat())]
         try:
-            await asyncio.gather(*tasks)
+            # Not `gather`, whose own cancellation would cut the readers' closing short.
+            done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_EXCEPTION)
+            for task in done:
+                task.result()
         finally:
             for task in tasks:
                 task.cancel()
