@@ -1,0 +1,161 @@
+// What the board knows, and when it is drawn.
+
+import { cardsOf } from "./cards.js";
+import { openEvent } from "./detail.js";
+import { byId, el, fill } from "./dom.js";
+import { Link, RECENT_EVENTS } from "./link.js";
+import { PlaceFilter } from "./places.js";
+import { drawTrust, trustIn } from "./trust.js";
+import { drawCards, drawEarlyWarnings, drawEvents } from "./view.js";
+import { clockOf, dateOf, language, say, setLanguage } from "./words.js";
+
+const FICTION_MARK = "【架空のデモ】";
+const DRAW_AFTER_MS = 30;
+
+const state = new Map();
+const events = new Map();
+const fiction = new Set();
+/** Keys from before a reconnection. They stay on show until the whole state has come again. */
+let unconfirmed = new Set();
+let filter = new PlaceFilter("");
+let lastLiveAt = null;
+let drawTimer = null;
+
+const link = new Link({
+  opened() {
+    unconfirmed = new Set(state.keys());
+  },
+  state({ key, value }) {
+    unconfirmed.delete(key);
+    if (value) state.set(key, value);
+    else state.delete(key);
+    drawSoon();
+  },
+  event(event) {
+    events.set(event.id, event);
+    if (event.headline?.startsWith(FICTION_MARK)) fiction.add(event.id);
+    drawSoon();
+  },
+  heartbeat(status) {
+    const isWhole = status.lanes.some((it) => it.lane === "state" && it.condition === "ok");
+    if (isWhole && unconfirmed.size) {
+      unconfirmed.forEach((key) => state.delete(key));
+      unconfirmed.clear();
+      drawSoon();
+    }
+    if (trustIn(link).level === "live") lastLiveAt = status.at;
+    // Never "live" over cards that have yet to be drawn.
+    if (drawTimer) draw();
+    else drawPresent();
+  },
+  changed: drawPresent,
+});
+
+const board = {
+  unfolded: new Set(),
+  redraw: draw,
+  open: (id) => openEvent(link, id, events.get(id)?.title),
+  isFiction: (value) => value.events?.some((id) => fiction.has(id)),
+};
+
+function drawSoon() {
+  drawTimer ??= setTimeout(draw, DRAW_AFTER_MS);
+}
+
+function draw() {
+  clearTimeout(drawTimer);
+  drawTimer = null;
+  filter = new PlaceFilter(byId("place").value);
+  drawCards(cardsOf(state, filter), board);
+  const recent = newestEvents();
+  drawEvents(recent.filter(concernsThePlace), board);
+  byId("filtered").hidden = !filter.text;
+  byId("filtered").textContent = say("filtered", filter.text, filter.hidden);
+  byId("fiction").hidden = !fiction.size;
+  drawPresent();
+}
+
+/** What changes with the clock alone. */
+function drawPresent() {
+  const trust = trustIn(link);
+  drawTrust(link, trust, lastLiveAt);
+  byId("date").textContent = dateOf(link.now);
+  byId("clock").textContent = clockOf(link.now);
+  const isCurrent = (value) => value.type === "eew" && !(Date.parse(value.expires_at) < link.now);
+  const reports = [...state.values()].filter(isCurrent);
+  drawEarlyWarnings(reports, board);
+  byId("empty").hidden = byId("cards").children.length + reports.length > 0;
+  const [title, ...notes] = wordsForEmpty(trust).filter(Boolean);
+  byId("empty").classList.toggle("clear", trust.level === "live" && !filter.text);
+  fill(byId("empty"), [el("strong", title), ...notes.map((note) => el("p", note))]);
+}
+
+function wordsForEmpty(trust) {
+  if (trust.level !== "live") return [say("unknownState")];
+  if (filter.text) return [say("noMatch"), say("noMatchAdvice")];
+  return [say("clear"), say("clearAsOf", clockOf(lastLiveAt)), !trust.coversEew && say("withoutEew")];
+}
+
+/** Also forgets the older ones: a wall display runs for months. */
+function newestEvents() {
+  const all = [...events.values()].sort((a, b) => (a.order < b.order ? 1 : -1));
+  all.splice(RECENT_EVENTS).forEach((event) => events.delete(event.id));
+  const inForce = new Set(fiction.size ? [...state.values()].flatMap((it) => it.events) : []);
+  fiction.forEach((id) => events.has(id) || inForce.has(id) || fiction.delete(id));
+  return all;
+}
+
+function concernsThePlace(event) {
+  if (["eew", "tsunami"].includes(event.category) || event.action === "cancel") return true;
+  return filter.mayConcern([event.title, event.headline, event.summary.ja].join(" "));
+}
+
+function useLanguage(chosen) {
+  setLanguage(chosen);
+  document.documentElement.lang = chosen;
+  for (const node of document.querySelectorAll("[data-word]")) {
+    node.textContent = say(node.dataset.word);
+  }
+  byId("language").textContent = say("otherLanguage");
+  byId("place").placeholder = byId("place").ariaLabel = say("place");
+}
+
+// Choices live after the #, which a browser never sends. The token leaves even that at once.
+function readAddress() {
+  const choices = new URLSearchParams(location.hash.slice(1).replaceAll("+", "%2B"));
+  if (choices.has("token")) sessionStorage.setItem("token", choices.get("token"));
+  link.token = sessionStorage.getItem("token");
+  byId("place").value = choices.get("place") ?? "";
+  useLanguage((choices.get("lang") ?? navigator.language).startsWith("ja") ? "ja" : "en");
+  writeAddress();
+}
+
+function writeAddress() {
+  const place = byId("place").value.trim();
+  history.replaceState(null, "", `#lang=${language}${place && `&place=${encodeURIComponent(place)}`}`);
+  draw();
+}
+
+function tick() {
+  link.checkDeadline();
+  drawPresent();
+}
+
+byId("place").addEventListener("input", writeAddress);
+byId("language").addEventListener("click", () => {
+  useLanguage(language === "ja" ? "en" : "ja");
+  writeAddress();
+});
+byId("sign-in").addEventListener("submit", (event) => {
+  event.preventDefault();
+  sessionStorage.setItem("token", (link.token = byId("token").value));
+  byId("token").value = "";
+});
+addEventListener("hashchange", readAddress);
+addEventListener("pageshow", tick);
+document.addEventListener("visibilitychange", tick);
+setInterval(tick, 500);
+setInterval(draw, 60_000); // a time gains its date at midnight
+
+readAddress();
+link.run();

@@ -1,0 +1,51 @@
+// Whether the board may be believed, and the notices that say so.
+
+import { byId, el, fill } from "./dom.js";
+import { clockOf, dateOf, say } from "./words.js";
+
+const isUnconfiguredEew = (lane) => lane.lane === "eew" && lane.condition === "not_configured";
+
+/** `level` is `live`, `waiting` or `stale`. */
+export function trustIn(link) {
+  if (link.phase === "connecting") return { level: "waiting", reasons: [] };
+  if (link.phase !== "open") return { level: "stale", reasons: [say(`link.${link.phase}`)] };
+  // Having no source of early warnings is a choice and no fault: it is said, and not sounded.
+  const troubled = link.status.lanes.filter((it) => it.condition !== "ok" && !isUnconfiguredEew(it));
+  const coversEew = link.status.serves_eew && !link.status.lanes.some(isUnconfiguredEew);
+  if (!troubled.length) return { level: "live", reasons: [], coversEew };
+  const level = troubled.every((lane) => lane.condition === "behind") ? "waiting" : "stale";
+  return { level, reasons: troubled.map(laneText) };
+}
+
+function laneText({ lane, condition, sources = [] }) {
+  const down = lane === "state" ? [] : sources.filter((source) => !source.ok);
+  const names = down.length ? ` (${down.map((source) => source.name).join(", ")})` : "";
+  return `${say(`lane.${lane}`)}: ${say(`condition.${condition}`)}${names}`;
+}
+
+export function drawTrust(link, trust, lastLiveAt) {
+  document.body.dataset.trust = trust.level;
+  document.title = trust.level === "live" ? "jmabus" : `⚠ ${say(`trust.${trust.level}`)} | jmabus`;
+  byId("trust").textContent = say(`trust.${trust.level}`);
+  byId("sign-in").hidden = link.phase !== "locked";
+  byId("stale").hidden = trust.level === "live";
+  const since = lastLiveAt && say("lastCurrent", `${dateOf(lastLiveAt)} ${clockOf(lastLiveAt)}`);
+  fill(byId("stale"), trust.level === "live" ? [] : [
+    el("strong", say(`stale.${trust.level}`)),
+    el("p", say("staleAdvice")),
+    el("ul", [...trust.reasons, since].filter(Boolean).map((reason) => el("li", reason))),
+  ]);
+  fill(byId("lanes"), lanesOf(link).map(drawLane));
+}
+
+function lanesOf({ status, phase }) {
+  if (!status) return [];
+  const withheld = status.serves_eew ? [] : [{ lane: "eew", condition: "withheld" }];
+  const unknown = status.lanes.map(({ lane }) => ({ lane, condition: "unknown" }));
+  return [...withheld, ...(phase === "open" ? status.lanes : unknown)];
+}
+
+function drawLane(lane) {
+  const isOff = lane.condition === "withheld" || isUnconfiguredEew(lane);
+  return el(`li.${isOff ? "off" : lane.condition === "ok" ? "ok" : "bad"}`, laneText(lane));
+}

@@ -1,0 +1,164 @@
+// Every label, in Japanese and in English. Place names and JMA's prose stay in Japanese.
+
+const WORDS = {
+  board: ["防災情報ボード", "Warnings board"],
+  otherLanguage: ["English", "日本語"],
+  place: ["地名で絞り込む", "Filter by place"],
+  inForce: ["発表中", "In force"],
+  recent: ["最近の電文", "Recent events"],
+  noEvents: ["表示できる電文はありません", "No events to show"],
+  bulletin: ["本文", "Bulletin"],
+  close: ["閉じる", "Close"],
+  loading: ["読み込み中…", "Loading…"],
+  notKept: ["この電文はゲートウェイに残っていません。", "The gateway no longer keeps this event."],
+  failed: ["読み込めませんでした。", "It could not be loaded."],
+  token: ["トークン", "Token"],
+  connect: ["接続", "Connect"],
+  more: ["ほか {} 件", "{} more"],
+  less: ["閉じる", "Fewer"],
+  fiction: [
+    "架空のデモ：「架空」と付いた情報は作り話で、実際の発表ではありません。",
+    "DEMO: whatever is marked as fiction is invented. JMA issued none of it.",
+  ],
+  fictionTag: ["架空", "Fiction"],
+  credit: [
+    "気象庁防災情報XMLを jmabus が加工して表示しています。気象庁の公式ページではありません。",
+    "Made by jmabus from the Japan Meteorological Agency's telegrams. Not a page of the agency.",
+  ],
+  filtered: [
+    "「{}」で絞り込み中（{} 件を非表示）。津波、緊急地震速報、全国向けの情報は常に表示します。",
+    "Filtered by “{}”, hiding {}. Tsunamis, early warnings and national advisories always show.",
+  ],
+
+  "trust.live": ["受信中", "Live"],
+  "trust.waiting": ["確認中", "Checking"],
+  "trust.stale": ["更新停止", "Not current"],
+  "stale.waiting": ["最新の情報を確認しています", "Catching up: this is not current yet"],
+  "stale.stale": ["最新の情報ではありません", "This board is not current"],
+  staleAdvice: [
+    "表示がなくても安全とは限りません。気象庁の発表を直接確認してください。",
+    "What it does not show may still be in force. Check with JMA directly.",
+  ],
+  lastCurrent: ["最終確認 {}", "Last current at {}"],
+  "link.lost": ["ゲートウェイに接続できません", "The gateway cannot be reached"],
+  "link.locked": ["正しいトークンが必要です", "The right token is needed"],
+  "lane.eew": ["緊急地震速報", "Early warnings"],
+  "lane.urgent": ["警報・地震・津波", "Warnings"],
+  "lane.routine": ["定時の情報", "Routine reports"],
+  "lane.state": ["発表状況の集計", "State tracker"],
+  "condition.ok": ["正常", "ok"],
+  "condition.silent": ["応答なし", "silent"],
+  "condition.no_source": ["配信元が停止", "source down"],
+  "condition.not_configured": ["配信元の設定なし", "no source configured"],
+  "condition.behind": ["遅延", "behind"],
+  "condition.withheld": ["このボードでは扱いません", "not shown on this board"],
+  "condition.unknown": ["不明", "unknown"],
+  clear: ["受信した電文に、発表中の警報・注意報はありません", "No warning received is in force"],
+  clearAsOf: ["{} 確認", "Confirmed at {}"],
+  withoutEew: ["緊急地震速報は含みません", "Early warnings are not covered"],
+  noMatch: ["この地名を含む発表は見つかりません", "Nothing in force names this place"],
+  noMatchAdvice: [
+    "都道府県名や市町村名の表記を確かめてください。",
+    "Check the spelling: names are in Japanese, such as 宮崎県.",
+  ],
+  unknownState: ["発表状況は不明です", "What is in force is unknown"],
+
+  "eew.warning": ["緊急地震速報（警報）", "Earthquake Early Warning"],
+  "eew.forecast": ["緊急地震速報（予報）", "Earthquake early forecast"],
+  strongShaking: ["強い揺れに警戒", "Expect strong shaking"],
+  expected: ["予想最大震度", "Max. expected"],
+  orMore: ["{}以上", "{} or more"],
+  range: ["{}〜{}", "{} to {}"],
+  report: ["第{}報", "Report {}"],
+  final: ["最終", "final"],
+  unknown: ["不明", "unknown"],
+
+  "tsunami.major_warning": ["大津波警報", "Major tsunami warning"],
+  "tsunami.warning": ["津波警報", "Tsunami warning"],
+  "tsunami.advisory": ["津波注意報", "Tsunami advisory"],
+  "tsunami.forecast": ["津波予報（若干の海面変動）", "Tsunami forecast: slight change"],
+  "tsunami.unknown": ["津波（種別不明）", "Tsunami, level unknown"],
+  "arrival.imminent": ["ただちに来襲", "Imminent"],
+  "arrival.arriving": ["到達中と推測", "Arriving"],
+  "arrival.arrived": ["到達を確認", "Arrived"],
+  "arrival.possibly_arrived": ["既に到達と推測", "May have arrived"],
+  arrivalAt: ["{} 到達予想", "Due {}"],
+  observed: ["観測 {}", "seen {}"],
+  "height.above": ["{}超", "over {}"],
+  "height.at_least": ["{}以上", "{} or more"],
+  "height.below": ["{}未満", "under {}"],
+  "height.huge": ["巨大", "Huge"],
+  "height.high": ["高い", "High"],
+
+  earthquake: ["地震", "Earthquake"],
+  maxIntensity: ["地震 最大震度{}", "Earthquake, intensity {}"],
+  intensity: ["震度{}", "Int. {}"],
+  notReceived: ["5弱以上 未入電", "5- or more, no data"],
+  depth: ["深さ{}km", "{} km deep"],
+  "depth.at_least": ["深さ{}km以上", "{} km deep or more"],
+  "depth.very_shallow": ["ごく浅い", "very shallow"],
+  over8: ["M8超", "over M8"],
+  occurred: ["{} 発生", "at {}"],
+  "outlook.none": ["津波の心配なし", "No tsunami threat"],
+  "outlook.slight_change": ["若干の海面変動のおそれ", "Slight sea-level change possible"],
+  "outlook.possible": ["津波の可能性あり", "Tsunami possible"],
+  "outlook.investigating": ["津波の有無を調査中", "Tsunami under investigation"],
+
+  alertLevel: ["レベル{}", "Level {}"],
+  "level.advisory": ["注意報", "advisory"],
+  "level.warning": ["警報", "warning"],
+  "level.danger": ["危険警報", "danger warning"],
+  "level.emergency": ["特別警報", "emergency warning"],
+  "level.unknown": ["（種別不明）", "alert, level unknown"],
+  riverFlood: ["氾濫", "River flood "],
+  tornado: ["竜巻注意情報", "Tornado advisory"],
+  sighted: ["目撃情報あり", "Sighted"],
+  volcanoLevel: ["噴火警戒レベル{}", "Volcanic alert level {}"],
+  volcano: ["噴火警報", "Volcanic warning"],
+  "advice.avoid_crater": ["火口周辺規制", "Keep away from the crater"],
+  "advice.keep_off_mountain": ["入山規制", "Keep off the mountain"],
+  "advice.avoid_sea_area": ["周辺海域警戒", "Avoid the sea nearby"],
+  "advice.utmost_caution": ["居住地域厳重警戒", "Utmost caution where people live"],
+  "advice.evacuate_vulnerable": ["高齢者等避難", "Evacuate the vulnerable"],
+  "advice.evacuate": ["避難", "Evacuate"],
+  "advisory.investigating": ["南海トラフ地震臨時情報（調査中）", "Nankai Trough: under investigation"],
+  "advisory.megaquake_caution": ["南海トラフ 巨大地震注意", "Nankai Trough: megaquake caution"],
+  "advisory.megaquake_warning": ["南海トラフ 巨大地震警戒", "Nankai Trough: megaquake warning"],
+  "advisory.advisory": ["後発地震注意情報", "Subsequent earthquake advisory"],
+  unread: ["読み取れなかった電文", "A telegram could not be read"],
+
+  "severity.extreme": ["最重大", "Extreme"],
+  "severity.severe": ["重大", "Severe"],
+  "severity.moderate": ["警戒", "Moderate"],
+  "severity.minor": ["注意", "Minor"],
+  "severity.none": ["情報", "Info"],
+  "severity.unknown": ["不明", "Unknown"],
+};
+
+export let language = "ja";
+
+export function setLanguage(chosen) {
+  language = chosen;
+}
+
+/** The label with each {} filled in, or undefined if there is none by that name. */
+export function say(name, ...values) {
+  return WORDS[name]?.[language === "ja" ? 0 : 1].replace(/\{\}/g, () => values.shift());
+}
+
+export function intensityText(intensity) {
+  return language === "ja" ? intensity.replace("-", "弱").replace("+", "強") : intensity;
+}
+
+const inJapan = (moment) => new Date(new Date(moment).getTime() + 9 * 3600e3).toISOString();
+export const dateOf = (moment) => inJapan(moment).slice(0, 10);
+export const clockOf = (moment) => inJapan(moment).slice(11, 19);
+
+/** In JST, with the date unless it is today's, and the year unless it is this one. */
+export function timeOf(moment) {
+  if (!moment) return "";
+  const [day, today] = [dateOf(moment), dateOf(Date.now())];
+  const time = clockOf(moment).slice(0, 5);
+  if (day === today) return time;
+  return `${day.slice(day.slice(0, 4) === today.slice(0, 4) ? 5 : 0).replaceAll("-", "/")} ${time}`;
+}
