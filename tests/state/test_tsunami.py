@@ -93,6 +93,12 @@ def test_a_body_that_we_failed_to_read_lifts_nothing_and_shows():
     assert story.levels() == {"tsunami/100": "warning"}
 
 
+def test_a_warning_of_which_nothing_is_understood_shows():
+    garbled = tsunami(0, {"100": MAJOR}).replace(b"Forecast>", b"Outlook>")
+    (value,) = Story(garbled).state.values()
+    assert (value["type"], value["severity"]) == ("unread", "unknown")
+
+
 def test_drills_never_count():
     story = Story(tsunami(0, {"100": WARNING}))
     assert story.tell(tsunami(1, {"100": LIFTED, "200": MAJOR}, status="訓練")) == []

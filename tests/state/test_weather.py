@@ -104,7 +104,8 @@ def test_a_repeated_national_snapshot_rewrites_no_value():
 )
 def test_a_damaged_area_is_no_all_clear(title, damage):
     story = Story(weather(0, "rain", kind("03")))
-    assert story.tell(weather(10, title, damage)) == []
+    story.tell(weather(10, title, damage))
+    assert story.hazards() == {"heavy_rain": "warning"}
     assert story.tell(weather(20, "rain", NOTHING)) == [("heavy_rain", "lifted")]
 
 
@@ -112,7 +113,8 @@ def test_the_sound_areas_of_a_damaged_telegram_count():
     story = Story(weather(0, "rain", kind("03")))
     damaged = weather(1, "rain", {TOWN: kind("03", "解除"), OTHER_TOWN: kind("43"), "1790300": ""})
     assert story.tell(damaged) == [("heavy_rain", "lifted"), ("heavy_rain", "new")]
-    assert story.tell(weather(2, "rain", {OTHER_TOWN: ""})) == []
+    story.tell(weather(2, "rain", {OTHER_TOWN: ""}))
+    assert story.hazards(OTHER_TOWN) == {"heavy_rain": "danger"}
 
 
 def test_an_unknown_code_stays_in_force():

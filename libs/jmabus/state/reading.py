@@ -44,14 +44,17 @@ def read_news(event: Event, received_at: float | None = None) -> list[News]:
     if rules is None or event["status"] != "actual":
         return []
     is_cancellation = event["action"] == "cancel"
-    if event["data"] is None and not is_cancellation:
-        rules = unread.RULES
     sent_at = event["sent_at"] or event["reported_at"]
     misdated_at = None
     if received_at is not None and (not sent_at or is_future_dated(event["order"], received_at)):
         misdated_at = received_at
     if misdated_at is not None or sent_at is None:
         sent_at = timestamp(datetime.fromtimestamp(misdated_at or 0, UTC))
+    dated = _dated(event, sent_at)
+    groups = rules.read(dated) if is_cancellation or event["data"] is not None else {}
+    is_garbled = event["data"] is None or (event["problems"] and event["severity"] == "unknown")
+    if is_garbled and not is_cancellation and not any(groups.values()):
+        rules, groups = unread.RULES, unread.RULES.read(dated)
     return [
         News(
             f"{rules.kind}/{name}",
@@ -62,7 +65,7 @@ def read_news(event: Event, received_at: float | None = None) -> list[News]:
             is_cancellation,
             misdated_at,
         )
-        for name, facts in rules.read(_dated(event, sent_at)).items()
+        for name, facts in groups.items()
         if facts
     ]
 
