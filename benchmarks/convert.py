@@ -1,0 +1,95 @@
+"""What `jmabus.convert` and serialising its event cost, as a multiple of a bare XML parse.
+
+Run from the project's root: `python -m benchmarks.convert`.
+
+A round is one pass over every corpus telegram of a category, timed in CPU seconds with the garbage
+collector as Python starts it. xmltodict is what a Python user would otherwise pick.
+"""
+
+import statistics
+from collections.abc import Callable
+from functools import partial
+
+import orjson
+from lxml import etree
+
+import jmabus
+from benchmarks import rounds
+
+CATEGORIES = ("eew", "tsunami", "intensity", "volcano", "weather")
+MUST_REACH = 7.0
+AIM = 4.0
+ROUNDS = 15
+
+Converter = Callable[[bytes], object]
+
+
+def converters() -> dict[str, Converter]:
+    try:
+        import xmltodict
+    except ImportError:
+        raise rounds.CannotRunError(
+            "xmltodict is not installed: `make bench` installs it"
+        ) from None
+    return {
+        "lxml": etree.fromstring,
+        "jmabus": lambda xml: orjson.dumps(jmabus.convert(xml)),
+        "xmltodict": lambda xml: orjson.dumps(xmltodict.parse(xml)),
+    }
+
+
+def telegrams_by_category() -> dict[str, list[bytes]]:
+    telegrams: dict[str, list[bytes]] = {}
+    for path in rounds.corpus_paths():
+        xml = path.read_bytes()
+        telegrams.setdefault(jmabus.convert(xml)["category"], []).append(xml)
+    if absent := [category for category in CATEGORIES if category not in telegrams]:
+        raise rounds.CannotRunError(f"the corpus has no telegram of {', '.join(absent)}")
+    return telegrams
+
+
+def convert_each(convert: Converter, telegrams: list[bytes]) -> None:
+    for xml in telegrams:
+        convert(xml)
+
+
+def measure(contenders: dict[str, Converter], telegrams: list[bytes]) -> dict[str, list[float]]:
+    passes = {
+        name: partial(rounds.cpu_seconds, convert_each, convert, telegrams)
+        for name, convert in contenders.items()
+    }
+    return rounds.interleaved(passes, ROUNDS)
+
+
+def main() -> bool:
+    contenders, corpus = converters(), telegrams_by_category()
+    rows, holds = [], True
+    for category in CATEGORIES:
+        telegrams = corpus[category]
+        seconds = measure(contenders, telegrams)
+        ours = rounds.ratio(seconds["jmabus"], seconds["lxml"])
+        theirs = rounds.ratio(seconds["xmltodict"], seconds["lxml"])
+        must = ours.median <= MUST_REACH and ours.median < theirs.median
+        holds = holds and must
+        rows.append(
+            [
+                category,
+                len(telegrams),
+                f"{statistics.mean(map(len, telegrams)) / 1000:.0f}",
+                f"{statistics.median(seconds['jmabus']) / len(telegrams) * 1000:.2f}",
+                ours,
+                theirs,
+                rounds.verdict(must=must, aim=ours.median <= AIM),
+            ]
+        )
+    print(
+        f"Telegram to JSON, in multiples of lxml.etree.fromstring: median (quartiles) of {ROUNDS} "
+        f"rounds.\nMust be within {MUST_REACH:g} and ahead of xmltodict; the aim is {AIM:g}.\n"
+    )
+    headings = ["Category", "Telegrams", "Mean kB", "Mean ms", "jmabus", "xmltodict", "Target"]
+    print(rounds.table(headings, rows))
+    return holds
+
+
+if __name__ == "__main__":
+    rounds.run_alone(main)
