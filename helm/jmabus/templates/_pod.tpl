@@ -1,0 +1,121 @@
+{{/*
+A pod template that meets the restricted Pod Security Standard. Takes (list ROOT COMPONENT WORKLOAD).
+A workload with a `service` is probed; any other runs its `args` to their end.
+*/}}
+{{- define "jmabus.pod" -}}
+{{- $root := first . -}}
+{{- $component := index . 1 -}}
+{{- $workload := last . -}}
+{{- $image := $root.Values.image -}}
+{{- $pod := merge (deepCopy ($workload.pod | default dict)) $root.Values.pod -}}
+{{- $secrets := include "jmabus.secrets" (list $root $workload) | fromJson -}}
+metadata:
+  labels:
+    {{- merge (include "jmabus.selector" (list $root $component) | fromYaml) $pod.labels | toYaml | nindent 4 }}
+  {{- with $pod.annotations }}
+  annotations:
+    {{- toYaml . | nindent 4 }}
+  {{- end }}
+spec:
+  restartPolicy: {{ if $workload.service }}Always{{ else }}Never{{ end }}
+  automountServiceAccountToken: false
+  # Service links would fill the environment with JMABUS_* variables that are not settings.
+  enableServiceLinks: false
+  {{- range $key, $value := pick $pod "nodeSelector" "affinity" "priorityClassName" "serviceAccountName" }}
+  {{- if $value }}
+  {{ $key }}: {{ toJson $value }}
+  {{- end }}
+  {{- end }}
+  {{- with $image.pullSecrets }}
+  imagePullSecrets:
+    {{- range . }}
+    - name: {{ quote . }}
+    {{- end }}
+  {{- end }}
+  tolerations:
+    {{- range list "not-ready" "unreachable" }}
+    - key: node.kubernetes.io/{{ . }}
+      operator: Exists
+      effect: NoExecute
+      tolerationSeconds: {{ int $pod.nodeLossSeconds }}
+    {{- end }}
+    {{- with $pod.tolerations }}
+    {{- toYaml . | nindent 4 }}
+    {{- end }}
+  {{- if gt (int $workload.replicas) 1 }}
+  topologySpreadConstraints:
+    {{- range $key, $rule := dict "kubernetes.io/hostname" $workload.spread "topology.kubernetes.io/zone" "" }}
+    - topologyKey: {{ $key }}
+      maxSkew: 1
+      whenUnsatisfiable: {{ $rule | default "ScheduleAnyway" }}
+      # A lost or tainted node must not count as a place left empty.
+      nodeTaintsPolicy: Honor
+      labelSelector:
+        matchLabels:
+          {{- include "jmabus.selector" (list $root $component) | nindent 10 }}
+    {{- end }}
+  {{- end }}
+  securityContext:
+    runAsNonRoot: true
+    {{- with int $pod.userId }}
+    runAsUser: {{ . }}
+    runAsGroup: {{ . }}
+    fsGroup: {{ . }}
+    {{- end }}
+    seccompProfile:
+      type: RuntimeDefault
+  containers:
+    - name: {{ $workload.service | default $component }}
+      {{- if $image.digest }}
+      image: {{ printf "%s@%s" $image.repository $image.digest | quote }}
+      {{- else }}
+      image: {{ printf "%s:%s" $image.repository ($image.tag | default $root.Chart.AppVersion) | quote }}
+      {{- end }}
+      imagePullPolicy: {{ $image.pullPolicy }}
+      args: {{ $workload.args | default (list "run" $workload.service) | toJson }}
+      env:
+        {{- include "jmabus.environment" (list $root $workload) | nindent 8 }}
+      {{- if $workload.service }}
+      ports:
+        - name: http
+          containerPort: 8000
+      startupProbe:
+        httpGet: {path: /healthz, port: http}
+        periodSeconds: 1
+        timeoutSeconds: 5
+        failureThreshold: 120
+      livenessProbe:
+        httpGet: {path: /healthz, port: http}
+        periodSeconds: 10
+        timeoutSeconds: 5
+      readinessProbe:
+        httpGet: {path: /readyz, port: http}
+        periodSeconds: 3
+        timeoutSeconds: 5
+      {{- end }}
+      resources:
+        {{- toYaml $workload.resources | nindent 8 }}
+      securityContext:
+        allowPrivilegeEscalation: false
+        readOnlyRootFilesystem: true
+        capabilities:
+          drop: [ALL]
+      {{- if $secrets }}
+      volumeMounts:
+        - name: secrets
+          mountPath: /etc/jmabus
+          readOnly: true
+  volumes:
+    - name: secrets
+      projected:
+        defaultMode: 288  # 0440
+        sources:
+          {{- range $variable, $reference := $secrets }}
+          - secret:
+              name: {{ $reference.name | quote }}
+              items:
+                - key: {{ $reference.key | quote }}
+                  path: {{ $variable }}
+          {{- end }}
+      {{- end }}
+{{- end }}

@@ -1,0 +1,51 @@
+{{/*
+Every Deployment, as JSON: component name -> its values, with
+  service  what `jmabus run` starts
+  settings variables that it needs beyond those of every pod
+  secrets  variable that takes a path -> reference to a Secret
+*/}}
+{{- define "jmabus.workloads" -}}
+{{- $values := deepCopy .Values -}}
+{{- $all := dict -}}
+
+{{- $sources := list -}}
+{{- range $name, $source := $values.sources -}}
+  {{- if $source.enabled }}{{ $sources = append $sources $name }}{{ end -}}
+{{- end -}}
+{{- $intake := dict "settings" (dict "JMABUS_SOURCES" $sources) "secrets" dict -}}
+{{- with $values.sources.dmdata }}{{ if .enabled -}}
+  {{- $_ := set $intake.settings "JMABUS_DMDATA_SOCKET_HOSTS" .socketHosts -}}
+  {{- $_ := set $intake.settings "JMABUS_DMDATA_CLASSIFICATIONS" .classifications -}}
+  {{- $_ := set $intake.secrets "JMABUS_DMDATA_API_KEY_FILE" .apiKey -}}
+{{- end }}{{ end -}}
+{{- with $values.sources.push }}{{ if .enabled -}}
+  {{- $_ := set $intake.secrets "JMABUS_PUSH_TOKEN_FILE" .token -}}
+{{- end }}{{ end -}}
+
+{{- $_ := set $all "fetcher" (merge (dict "service" "fetcher" "replicas" 1) $intake $values.fetcher) -}}
+{{- $_ := set $all "tracker" (merge (dict "service" "tracker") $values.tracker) -}}
+
+{{- $size := pick $values.eew "cpu" "memory" -}}
+{{- $guaranteed := dict "requests" $size "limits" $size -}}
+{{- $_ := set $all "eew" (merge (dict "service" "eew" "resources" $guaranteed) $intake $values.eew) -}}
+
+{{- range $name := list "parser" "normaliser" "fanout" -}}
+  {{- $stage := set (deepCopy (get $values $name)) "service" $name -}}
+  {{- if $stage.perLane -}}
+    {{- range $lane := list "urgent" "routine" -}}
+      {{- $own := mergeOverwrite (deepCopy $stage) (dig "lanes" $lane dict $stage) -}}
+      {{- $_ := set $all (printf "%s-%s" $name $lane) (set $own "settings" (dict "JMABUS_LANES" $lane)) -}}
+    {{- end -}}
+  {{- else -}}
+    {{- $_ := set $all $name $stage -}}
+  {{- end -}}
+{{- end -}}
+
+{{- with $values.gateway }}{{ if .enabled -}}
+  {{- $settings := dict "JMABUS_GATEWAY_EEW" .eew "JMABUS_GATEWAY_CORS_ORIGINS" .corsOrigins -}}
+  {{- $secrets := dict "JMABUS_GATEWAY_TOKEN_FILE" .token -}}
+  {{- $_ := set $all "gateway" (merge (dict "service" "gateway" "settings" $settings "secrets" $secrets) .) -}}
+{{- end }}{{ end -}}
+
+{{- toJson $all -}}
+{{- end }}

@@ -1,0 +1,14 @@
+{{- $dashboards := .Values.monitoring.dashboards }}
+{{- if $dashboards.enabled }}
+apiVersion: v1
+kind: ConfigMap
+metadata:
+  {{- merge (include "jmabus.metadata" (list . "dashboards") | fromYaml) (pick $dashboards "labels" "annotations") | toYaml | nindent 2 }}
+data:
+  {{- /* Grafana's sidecar writes every chart's files into one directory, hence the prefix. */}}
+  {{- range $path, $_ := .Files.Glob "files/dashboards/*.json" }}
+  jmabus-{{ base $path | trimPrefix "jmabus-" }}: {{ $.Files.Get $path | fromJson | toJson | quote }}
+  {{- else }}
+  {{- fail "files/dashboards is missing" }}
+  {{- end }}
+{{- end }}

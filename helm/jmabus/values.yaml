@@ -1,0 +1,176 @@
+# The chart creates no Secret. A secret value is a reference to one of yours, in the release's
+# namespace, as {name: SECRET, key: KEY}. Pods get it as a file.
+
+# Replaces the first part of every object's name.
+fullnameOverride: ""
+
+image:
+  # Required. Build deploy/Dockerfile and push it to your registry.
+  repository: ""
+  # Empty: the chart's appVersion.
+  tag: ""
+  # sha256:..., which wins over the tag.
+  digest: ""
+  pullPolicy: IfNotPresent
+  # Names of Secrets.
+  pullSecrets: []
+
+# For a principal of its own, a service or topics.job also takes a `kafka`, with `sasl.username`
+# and `sasl.password`, or `tls.cert`, `tls.key` and `tls.keyPassword`.
+kafka:
+  # Required. Brokers, as host:port, comma-separated.
+  bootstrap: ""
+  # PLAINTEXT, SSL, SASL_PLAINTEXT or SASL_SSL.
+  securityProtocol: PLAINTEXT
+  sasl:
+    # PLAIN, SCRAM-SHA-256 or SCRAM-SHA-512.
+    mechanism: SCRAM-SHA-512
+    username: ""
+    password: {}
+  # References to PEM files. Without `ca`, the image's public authorities are trusted.
+  tls:
+    ca: {}
+    cert: {}
+    key: {}
+    keyPassword: {}
+
+topics:
+  prefix: jma.
+  # job: a Job creates the missing ones. strimzi: KafkaTopic objects. none: you do.
+  createWith: job
+  partitions: 1
+  # -1 takes the cluster's default.
+  replication: -1
+  retentionDays: 30
+  innerRetentionDays: 3
+  maxBytes: 33554432
+  job:
+    # How long each attempt waits for Kafka.
+    waitSeconds: 300
+    resources:
+      requests: {cpu: 50m, memory: 128Mi}
+      limits: {memory: 256Mi}
+  strimzi:
+    # The name of the Kafka object.
+    cluster: ""
+    # The namespace that the Topic Operator watches. Empty: the release's.
+    namespace: ""
+    # Older operators serve kafka.strimzi.io/v1beta2.
+    apiVersion: kafka.strimzi.io/v1
+
+# Nothing is contacted unless you enable it.
+sources:
+  # JMA's free Atom feeds. They carry no EEW.
+  feed:
+    enabled: false
+  # DMDATA.JP. It takes hosts x (eew.replicas + 1) connection slots.
+  dmdata:
+    enabled: false
+    apiKey: {}
+    # Such as [ws-tokyo.api.dmdata.jp, ws-osaka.api.dmdata.jp]. Empty: one, of the API's choice.
+    socketHosts: []
+    # What your contract covers. Empty: the default of JMABUS_DMDATA_CLASSIFICATIONS.
+    classifications: []
+  # POST /v1/telegrams on the fetcher's and eew's Services.
+  push:
+    enabled: false
+    token: {}
+
+# Any other setting, for every pod, such as JMABUS_LOG_LEVEL: debug. Each service below also takes
+# an `env` of its own, which wins.
+env: {}
+
+# For every pod. Each service below also takes a `pod` of its own, whose keys win.
+pod:
+  annotations: {}
+  labels: {}
+  nodeSelector: {}
+  affinity: {}
+  tolerations: []
+  priorityClassName: ""
+  serviceAccountName: ""
+  # How long a pod stays on a node that is lost. Kubernetes' own default is 300.
+  nodeLossSeconds: 20
+  # The user and group. Set it to 0 to let the platform assign one, as OpenShift does.
+  userId: 10001
+
+# Always one replica, replaced without overlap.
+fetcher:
+  resources:
+    requests: {cpu: 100m, memory: 256Mi}
+    limits: {memory: 1Gi}
+
+# A second replica of a stage is a standby, unless there are more partitions. With `perLane`, the
+# urgent and routine lanes each get a Deployment, and `lanes.urgent` or `lanes.routine` can
+# override `replicas`, `resources`, `env` and `pod`.
+parser: &stage
+  replicas: 1
+  perLane: false
+  resources:
+    requests: {cpu: 100m, memory: 256Mi}
+    limits: {memory: 1Gi}
+normaliser: *stage
+fanout: *stage
+
+eew:
+  # Each holds its own connections and publishes its own copy of every report.
+  replicas: 2
+  # Both request and limit, so that the pods' class is Guaranteed.
+  cpu: 500m
+  memory: 256Mi
+  # DoNotSchedule insists on different nodes, where there are several. ScheduleAnyway prefers them.
+  spread: DoNotSchedule
+  # How long a new replica has to connect before an update stops the next one.
+  minReadySeconds: 30
+  pod:
+    priorityClassName: ""
+
+# One replica works, and any others stand by.
+tracker:
+  replicas: 1
+  resources:
+    requests: {cpu: 100m, memory: 256Mi}
+    limits: {memory: 1Gi}
+
+gateway:
+  enabled: true
+  replicas: 2
+  # A bearer token. Without one, whoever reaches the gateway can read it.
+  token: {}
+  corsOrigins: []
+  # Serve EEW too. Your contract may forbid passing it on.
+  eew: false
+  resources:
+    requests: {cpu: 100m, memory: 256Mi}
+    limits: {memory: 1Gi}
+  ingress:
+    enabled: false
+    host: ""
+    className: ""
+    annotations: {}
+    # The Secret that holds the host's certificate. Empty: plain HTTP.
+    tlsSecretName: ""
+
+# `labels` are those by which your Prometheus or Grafana selects such objects.
+monitoring:
+  serviceMonitor:
+    enabled: false
+    interval: 10s
+    labels: {}
+  prometheusRule:
+    enabled: false
+    labels: {}
+  dashboards:
+    enabled: false
+    labels:
+      grafana_dashboard: "1"
+    annotations: {}
+
+# Each list holds NetworkPolicy peers, and an empty one admits nobody.
+networkPolicy:
+  enabled: false
+  metricsFrom: []
+  pushFrom: []
+  gatewayFrom: []
+  # Egress rules. Empty: egress is not limited. Otherwise allow DNS, Kafka and your sources.
+  egress: []
