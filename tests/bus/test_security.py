@@ -8,14 +8,8 @@ from jmabus.bus.kafka import KafkaBus
 from jmabus.bus.settings import KafkaSettings
 from jmabus.environment import SettingsError
 from tests.support.pipeline import STAGES, MemoryPipeline, run_jmabus
-from tests.support.secured import PASSWORD, secured_broker, write_identity
+from tests.support.secured import PASSWORD, write_identity
 from tests.support.telegrams import telegram
-
-
-@pytest.fixture(scope="module")
-def secured(kafka_installation, tmp_path_factory):
-    with secured_broker(kafka_installation, tmp_path_factory.mktemp("secured")) as running:
-        yield running
 
 
 def settings_for(secured, mode):

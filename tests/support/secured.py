@@ -10,7 +10,7 @@ from jmabus_cli.broker import QUICK_START, LocalBroker, free_port
 from tests.support.kafka import TEST_PROPERTIES
 
 PASSWORD = "correct-horse"
-PLAIN_USERS = ("admin", "fetcher", "parser", "normaliser", "fanout", "eew", "tracker", "reader")
+PLAIN_USERS = ("admin", "fetcher", "parser", "normaliser", "fanout", "eew", "tracker", "gateway")
 PROTOCOLS = {"TLS": "SSL", "MTLS": "SSL", "SASL": "SASL_PLAINTEXT", "SASLTLS": "SASL_SSL"}
 _MODULES = "org.apache.kafka.common.security"
 

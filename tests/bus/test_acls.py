@@ -1,0 +1,81 @@
+"""The ACLs that the docs list are enough for each service, on a broker that enforces them."""
+
+import re
+
+import pytest
+from aiokafka.admin import AIOKafkaAdminClient
+from aiokafka.protocol.admin import CreateAclsRequest
+
+from jmabus.bus.interface import BusError, Outgoing
+from jmabus.bus.kafka import KafkaBus
+from jmabus.bus.settings import KafkaSettings
+from jmabus.runtime.service import Context
+from jmabus_cli.services import SERVICES
+from tests.support.corpus import ROOT
+from tests.support.pipeline import MemoryPipeline, Task
+from tests.support.secured import PASSWORD
+from tests.support.telegrams import fixture_files
+from tests.support.waiting import until
+
+TOPIC, GROUP = 2, 3
+LITERAL, PREFIXED = 3, 4
+READ, WRITE, DESCRIBE = 3, 4, 8
+ALLOW = 3
+
+
+def documented_acls():
+    page = (ROOT / "docs/security.md").read_text().partition("| Principal |")[2]
+    for user, *cells in re.findall(r"^\| (\w+) \|(.*)\|(.*)\|(.*)\|$", page, re.MULTILINE):
+        yield user, TOPIC, "*", DESCRIBE
+        kinds = [(TOPIC, READ), (TOPIC, WRITE), (GROUP, READ)]
+        for cell, (resource, operation) in zip(cells, kinds, strict=True):
+            yield from ((user, resource, name, operation) for name in re.findall("`(.+?)`", cell))
+
+
+async def grant(bootstrap, prefix, acls):
+    admin = AIOKafkaAdminClient(bootstrap_servers=bootstrap)
+    await admin.start()
+    for user, resource, name, operation in [("admin", GROUP, "*", READ), *acls]:
+        pattern = PREFIXED if name.endswith("*") else LITERAL
+        name = prefix + name.rstrip("*")
+        request = CreateAclsRequest(resource, name, pattern, f"User:{user}", "*", operation, ALLOW)
+        assert (await admin._send_request(request)).creation_responses[0][0] == 0
+    await admin.close()
+
+
+@pytest.mark.kafka
+async def test_the_documented_acls_are_enough(secured, prefix, tmp_path):
+    def bus_of(user):
+        return KafkaBus(
+            KafkaSettings(
+                kafka_bootstrap=secured.addresses["SASL"],
+                kafka_security_protocol="SASL_PLAINTEXT",
+                kafka_sasl_username=user,
+                kafka_sasl_password=PASSWORD,
+            )
+        )
+
+    await grant(secured.broker.bootstrap, prefix, documented_acls())
+    buses = {name: bus_of(name) for name in SERVICES}
+    for number, file in enumerate(fixture_files()):
+        (tmp_path / f"{number}.xml").write_bytes(file.read_bytes())
+    (tmp_path / "cut.xml").write_bytes(fixture_files()[0].read_bytes()[:-30])
+    async with MemoryPipeline(bus_of("admin"), prefix, heartbeat_interval=0.5) as pipeline:
+        settings = {**pipeline.settings, "sources": "directory", "directory_path": tmp_path}
+        for name, bus in buses.items():
+            pipeline.services[name] = Task(name, Context.load(name, bus, **settings))
+
+        await pipeline.events(len(fixture_files()))
+        for topic in ("dead-letter", "state", "changes"):
+            await pipeline.wait_for_records(1, topic)
+        for lane in ("eew", "urgent", "routine", "state"):
+            await until(lambda lane=lane: pipeline.heartbeats(lane), f"a heartbeat of {lane}")
+        for service in pipeline.services.values():
+            await service.wait()
+
+        forged = Outgoing(prefix + "tsunami", None, b"{}")
+        async with buses["parser"].producer([forged.topic]) as producer:
+            with pytest.raises(BusError, match="TopicAuthorizationFailed"):
+                await producer.send([forged])
+    for bus in buses.values():
+        await bus.close()
