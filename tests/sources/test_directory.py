@@ -1,5 +1,6 @@
 import logging
 import os
+import threading
 from pathlib import Path
 
 import pytest
@@ -31,6 +32,18 @@ async def test_files_go_in_name_order_and_stay_as_they_were(rig, tmp_path):
         await rig.caught_up()
     assert rig.raw() == list(files.values())
     assert {path: path.stat().st_ctime_ns for path in files} == before
+
+
+async def test_a_mount_that_hangs_is_not_trusted(rig, monkeypatch):
+    mended = threading.Event()
+    async with rig.running():
+        await rig.caught_up()
+        monkeypatch.setattr(directory, "BEHIND_AFTER_S", 0.1)
+        monkeypatch.setattr(Watch, "changes", lambda _: mended.wait() and {})
+        try:
+            await rig.until(lambda: not rig.is_ok())
+        finally:
+            mended.set()
 
 
 async def test_it_carries_every_lane(rig, tmp_path):

@@ -23,6 +23,11 @@ def decompress(body: bytes) -> bytes:
     return content
 
 
+def ends_properly(xml: bytes) -> bool:
+    """A reply with no declared length can be cut off and still look complete to HTTP."""
+    return xml[-256:].rstrip().endswith(b"Report>")
+
+
 def gunzip_quickly(body: bytes, limit: int) -> bytes | None:
     """The short way, for what nearly every body is: XML in one sound gzip stream."""
     if body.startswith(_GZIP):

@@ -59,6 +59,10 @@ class Channel:
                 log.error(message, target, cause, extra=self._fields)
             self._outage = (target, cause)
 
+    def is_up_within(self, seconds: float) -> bool:
+        """A poll that hangs neither succeeds nor fails, so `up` alone may be old news."""
+        return self.up and time.time() - (self.last_success or 0) <= seconds
+
     def _is_shared(self, outage: tuple[str, str]) -> bool:
         return any(peer._outage == outage for peer in self._peers)
 

@@ -75,7 +75,8 @@ class DirectorySource:
     def status(self, lane: Lane) -> SourceStatus:
         """Not ok until the files that were there at the start are dealt with."""
         late = max(self._first_look_at or 0, time.monotonic() - self._patience())
-        ok = self._channel.up and all(file.found_at > late for file in self._waiting.values())
+        is_looking = self._channel.is_up_within(self._settings.directory_interval + BEHIND_AFTER_S)
+        ok = is_looking and all(file.found_at > late for file in self._waiting.values())
         return source_status(NAME, ok, [self._channel])
 
     async def run(self) -> None:

@@ -1,12 +1,14 @@
 """The fetcher's source: whatever the sockets miss, the list finds, once."""
 
 import base64
+import json
 import random
 
 import pytest
 from prometheus_client import REGISTRY
 
 from jmabus.sources.dmdata import backlog
+from tests.support import dmdata_server
 from tests.support.dmdata_rig import forecast, items, quake, until_ok
 from tests.support.dmdata_server import DmdataServer, frame_of
 from tests.support.telegrams import telegram
@@ -147,6 +149,35 @@ async def test_an_error_page_in_place_of_a_body_is_asked_for_again(rig, server):
     async with rig.fetcher() as source:
         await until_ok(source, "urgent")
     assert (rig.bus.raw(), rig.bus.dead_letters()) == ([quake(1)], [])
+
+
+async def test_half_a_body_that_http_takes_for_whole_is_asked_for_again(rig, server):
+    await server.publish(quake(1))
+    server.stored[0].content = quake(1)[:-50]
+    async with rig.fetcher({"first_retry_s": 0.02}):
+        await until(lambda: server.downloaded)
+        server.stored[0].content = quake(1)
+        await until(rig.bus.raw)
+    assert rig.bus.raw() == [quake(1)]
+
+
+async def test_an_item_with_no_time_costs_neither_itself_nor_its_page(rig, server, monkeypatch):
+    await server.publish(quake(1), age=10)
+    await server.publish(quake(2))
+    odd, iso = server.stored[1].received_at, dmdata_server.iso
+    monkeypatch.setattr(dmdata_server, "iso", lambda at: None if at == odd else iso(at))
+    async with rig.fetcher() as source:
+        await until_ok(source, "urgent")
+    assert rig.bus.raw() == [quake(1), quake(2)]
+
+
+async def test_a_frame_too_deep_to_write_again_does_not_end_the_fetcher(rig, server):
+    async with rig.fetcher():
+        await server.connected(2)
+        too_deep = json.loads("[" * 300 + "]" * 300)
+        await server.send_frame(frame_of(quake(1)) | {"body": too_deep}, ["tokyo"])
+        await server.publish(quake(2))
+        await until(lambda: rig.bus.raw() == [quake(2)] and rig.bus.dead_letters())
 
 
 async def test_a_body_that_never_appears_is_one_dead_letter(rig, server):

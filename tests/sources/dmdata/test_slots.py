@@ -1,5 +1,8 @@
 """Connection slots are few and paid for: free our own, and leave everyone else's alone."""
 
+import os
+import socket
+import subprocess
 from contextlib import AsyncExitStack
 
 import pytest
@@ -32,6 +35,31 @@ async def test_a_restart_frees_what_a_killed_process_left(rig, server):
     assert len(server.open_sockets()) == 2
     async with rig.eew(instance="eew-0"):
         await server.connected(2)
+
+
+@pytest.fixture
+def name_of_a_dead_process():
+    with subprocess.Popen(["true"]) as process:
+        return f"{socket.gethostname()}-{process.pid}"
+
+
+async def test_a_restart_frees_them_under_the_default_name_too(rig, server, name_of_a_dead_process):
+    server.slots = 2
+    async with rig.eew(instance=name_of_a_dead_process):
+        await server.connected(2)
+        server.go_silent()
+        server.fail("close", 500, 500)
+    async with rig.eew():
+        await server.connected(2)
+
+
+async def test_a_replica_that_still_runs_on_this_machine_keeps_its_slots(rig, server):
+    server.slots = 2
+    async with rig.eew(instance=f"{socket.gethostname()}-{os.getppid()}"):
+        await server.connected(2)
+        async with rig.eew():
+            await until(lambda: len(server.requests["sockets"]) >= 6)
+            assert server.requests["close"] == []
 
 
 @pytest.mark.parametrize(

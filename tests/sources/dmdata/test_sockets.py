@@ -58,6 +58,11 @@ async def test_with_no_hosts_it_connects_once_where_the_api_says(rig, server):
         assert [each.region for each in server.open_sockets()] == TOKYO
 
 
+async def test_a_host_with_no_port_keeps_that_of_the_url(rig, server):
+    async with rig.eew(dmdata_socket_hosts=["127.0.0.1"]) as source:
+        await until_ok(source, "eew")
+
+
 @pytest.mark.parametrize("compression", ["gzip", "zip", None])
 async def test_bodies_of_every_packing_arrive_unchanged(rig, server, compression):
     async with rig.eew(), rig.fetcher():

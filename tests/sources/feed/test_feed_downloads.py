@@ -67,6 +67,20 @@ async def test_a_slow_or_failing_download_holds_up_no_other(rig, server):
         await rig.until(lambda: hanging in rig.raw())
 
 
+async def test_a_backlog_that_hangs_leaves_room_for_a_tsunami(rig, server, monkeypatch):
+    monkeypatch.setattr(client, "TIMEOUT", client.aiohttp.ClientTimeout())
+    monkeypatch.setattr(downloads, "PATIENCE_S", 0.001)
+    for xml in numbered(40):
+        server.misbehave(server.publish(xml, age=3600, build=False), "hang")
+    server.build()
+    async with rig.running():
+        await rig.until(lambda: sum(r.outcome == "hang" for r in server.requests) >= 24)
+        polls = len(server.requests)
+        await rig.until(lambda: len(server.requests) > polls + 16)
+        server.publish(telegram(TSUNAMI))
+        await rig.until(lambda: rig.raw() == [telegram(TSUNAMI)])
+
+
 @pytest.mark.parametrize(
     "fault", [404, 403, 429, 503, 304, "cut", "short", "drop", b"<html>wait</html>", b""]
 )

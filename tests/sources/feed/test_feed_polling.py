@@ -7,9 +7,11 @@ import socket
 import pytest
 
 from jmabus import __version__
+from jmabus.bus.interface import BusError
 from jmabus.environment import SettingsError
-from jmabus.sources.feed import FeedSettings, downloads, poller
+from jmabus.sources.feed import FeedSettings, client, downloads, poller
 from jmabus.sources.feed.atom import Rank, read_listing
+from jmabus.sources.intake import Intake
 from tests.support.corpus import corpus_files
 from tests.support.feed_server import FEEDS, FeedServer, feed_path
 from tests.support.source_rig import FORECAST, RAIN, numbered, sample
@@ -158,9 +160,71 @@ async def test_a_regular_feed_that_stands_still_is_not_trusted(rig, server, monk
     async with rig.running():
         await rig.caught_up()
         monkeypatch.setattr(poller, "FROZEN_AFTER_S", 0)
-        await rig.until(lambda: not rig.is_ok("routine"))
-        assert rig.is_ok("urgent")
-    assert "stopped changing" in caplog.text
+        await rig.until(lambda: "stopped changing" in caplog.text)
+        assert (rig.is_ok("urgent"), rig.is_ok("routine")) == (False, False)
+
+
+async def test_a_poll_that_hangs_is_not_trusted_meanwhile(rig, server, monkeypatch):
+    monkeypatch.setattr(client, "TIMEOUT", client.aiohttp.ClientTimeout())
+    async with rig.running():
+        await rig.caught_up()
+        server.misbehave(feed_path("eqvol"), always="hang")
+        await rig.until(lambda: "hang" in server.outcomes(feed_path("eqvol")))
+        monkeypatch.setattr(poller, "OVERDUE_S", 0.1)
+        await rig.until(lambda: not rig.is_ok())
+
+
+async def test_a_long_feed_that_is_not_there_is_not_waited_for_but_still_asked_for(rig, server):
+    listed, dropped = numbered(2)
+    server.publish(dropped, age=HOUR, short=False)
+    server.publish(listed)
+    server.misbehave(feed_path("eqvol_l"), always=503)
+    async with rig.running():
+        await rig.until(rig.raw)
+        await polled_again(rig, server, "eqvol_l", 1)
+        assert not rig.is_ok()
+        server.misbehave(feed_path("eqvol_l"), always=404)
+        await rig.caught_up(1)
+        server.misbehave(feed_path("eqvol_l"))
+        await rig.caught_up(2)
+
+
+async def test_a_long_feed_that_stays_behind_is_read_ever_more_rarely(rig, server):
+    server.publish(telegram(), build=False)
+    server.long_is_behind = True
+    server.rebuild_long("eqvol", age=HOUR)
+    server.build()
+    async with rig.running(feed_interval=0.01):
+        await polled_again(rig, server, times=30)
+    assert len(server.outcomes(feed_path("eqvol_l"))) < 20
+
+
+async def test_a_note_that_cannot_be_written_costs_no_telegram(rig, server, monkeypatch):
+    async def refuse(*_):
+        raise BusError("the receipts' partition has no leader")
+
+    monkeypatch.setattr(Intake, "remember", refuse)
+    server.publish(telegram())
+    async with rig.running():
+        await rig.caught_up(1)
+        server.publish(telegram(RAIN))
+        await rig.caught_up(2)
+
+
+@pytest.mark.parametrize(
+    ("headers", "asked"),
+    [
+        ({"Date": "Fri, 05 Apr 2030 03:00:00 GMT"}, set()),
+        ({"Date": "Fri, 05 Apr 2030 03:00:01 GMT"}, {"If-Modified-Since"}),
+        (
+            {"Date": "Fri, 05 Apr 2030 03:00:00 GMT", "ETag": '"1"'},
+            {"If-Modified-Since", "If-None-Match"},
+        ),
+    ],
+)
+def test_a_date_alone_is_no_condition_within_its_own_second(headers, asked):
+    modified = {"Last-Modified": "Fri, 05 Apr 2030 03:00:00 GMT"}
+    assert set(client._conditions(headers | modified)) == asked
 
 
 async def test_a_closed_port_is_one_line_and_it_keeps_trying(rig, caplog):

@@ -3,6 +3,7 @@
 import base64
 import os
 import ssl
+import time
 from collections.abc import AsyncIterator, Iterator, Sequence
 from contextlib import asynccontextmanager, contextmanager
 from datetime import datetime
@@ -13,7 +14,7 @@ import orjson
 from yarl import URL
 
 from jmabus._version import __version__
-from jmabus.sources.dmdata.frames import Notice, read_notice
+from jmabus.sources.dmdata.frames import Frame, Notice, read_notice
 from jmabus.sources.dmdata.settings import DmdataSettings, Pace
 from jmabus.sources.interface import MAX_TELEGRAM_BYTES
 from jmabus.telegram import TelegramError, printable
@@ -99,7 +100,8 @@ class Api:
         url = ticket.url
         if host:
             other = URL(f"//{host}")
-            url = url.with_host(other.host or host).with_port(other.explicit_port)
+            port = other.explicit_port or url.explicit_port
+            url = url.with_host(other.host or host).with_port(port)
         with _reaching(url):
             return await self._session.ws_connect(
                 url,
@@ -109,12 +111,13 @@ class Api:
                 decode_text=False,  # orjson reads bytes
             )
 
-    async def open_sockets(self, app_name: str) -> list[int]:
+    async def open_sockets(self) -> dict[int, str]:
+        """The `appName` of each, by id."""
         query = {"status": "open", "limit": PAGE_SIZE}
         reply = await self._request("GET", self._base / "socket", params=query)
         with _understanding("socket.list"):
             items = orjson.loads(reply)["items"]
-            return [int(item["id"]) for item in items if item.get("appName") == app_name]
+            return {int(item["id"]): str(item.get("appName")) for item in items}
 
     async def close_socket(self, socket_id: int) -> None:
         try:
@@ -134,12 +137,9 @@ class Api:
         reply = await self._request("GET", self._base / "telegram", params=query)
         with _understanding("telegram.list"):
             page = orjson.loads(reply)
-            items = [
-                Listed(read_notice(item), _seconds(item["receivedTime"]), str(item.get("url")))
-                for item in page["items"]
-            ]
-            older = str(page.get("nextToken") or "")
-            return Page(items, _seconds(page["responseTime"]), older)
+            answered_at = _seconds(page.get("responseTime"), time.time())
+            items = [_listed(item, answered_at) for item in page["items"]]
+            return Page(items, answered_at, str(page.get("nextToken") or ""))
 
     async def download(self, link: str) -> bytes:
         """Raises `TelegramError` where trying again cannot help."""
@@ -236,5 +236,15 @@ def _understanding(call: str) -> Iterator[None]:
         raise DmdataError(f"the reply to {call} is not as documented") from None
 
 
-def _seconds(text: str) -> float:
-    return datetime.fromisoformat(text).timestamp()
+def _listed(item: Frame, answered_at: float) -> Listed:
+    """One with no readable time counts as new, so that it costs neither itself nor its page."""
+    received_at = _seconds(item.get("receivedTime"), answered_at)
+    return Listed(read_notice(item), received_at, str(item.get("url")))
+
+
+def _seconds(text: object, default: float) -> float:
+    try:
+        moment = datetime.fromisoformat(str(text))
+    except ValueError:
+        return default
+    return moment.timestamp() if moment.tzinfo else default

@@ -1,7 +1,6 @@
 """One WebSocket, kept open for ever: tickets, pings, the watchdog, and our connection slot."""
 
 import asyncio
-import hashlib
 import logging
 import time
 from collections.abc import Callable, Sequence
@@ -17,6 +16,7 @@ from jmabus.sources.backoff import Backoff
 from jmabus.sources.channel import Channel
 from jmabus.sources.dmdata.api import Api, DmdataError, Socket, Ticket
 from jmabus.sources.dmdata.frames import Frame
+from jmabus.sources.dmdata.names import AppName
 from jmabus.sources.dmdata.settings import NAME, TARGET, Pace
 from jmabus.sources.dmdata.tally import Tally
 
@@ -36,17 +36,6 @@ class Listener(NamedTuple):
     on_start: Callable[[], None] = lambda: None
 
 
-def app_name(context: Context, host: str | None) -> str:
-    """Marks the sockets that this connection may close. The service allows 24 bytes."""
-
-    def digest(*parts: str) -> str:
-        return hashlib.sha256(orjson.dumps(parts)).hexdigest()
-
-    deployment = digest(context.topics.prefix)
-    connection = digest(context.topics.prefix, context.name, context.settings.instance, host or "")
-    return f"jmabus-{deployment[:4]}-{connection[:12]}"
-
-
 class Connection:
     def __init__(
         self,
@@ -64,7 +53,7 @@ class Connection:
         self._health = context.health
         self._loop_name = f"{NAME} {channel.name}"
         self._host = host
-        self._app_name = app_name(context, host)
+        self._app_name = AppName(context, host)
         self._classifications = classifications
         self._listener = listener
         self._silence_s = silence_s
@@ -89,7 +78,7 @@ class Connection:
             await self._release(api)
 
     async def _attempt(self, api: Api) -> NoReturn:
-        ticket = await api.start_socket(self._classifications, self._app_name)
+        ticket = await api.start_socket(self._classifications, self._app_name.text)
         self._unreleased = ticket.socket_id  # a handshake that we give up on may yet take a slot
         socket = await api.connect(ticket, self._host)
         opened_at = time.monotonic()
@@ -189,11 +178,12 @@ class Connection:
                 self._unreleased = None
 
     async def _free_stale_slots(self, api: Api) -> bool:
-        """Close what an earlier run under our name left open, and never another's socket."""
+        """Close what an earlier run of this instance left open, and never another's socket."""
         if self._was_evicted:  # perhaps by a twin with our name: answering would start a fight
             return False
         try:
-            stale = await api.open_sockets(self._app_name)
+            names = await api.open_sockets()
+            stale = [each for each, name in names.items() if self._app_name.may_close(name)]
             for socket_id in stale:
                 await api.close_socket(socket_id)
                 log.info("%s: closed our stale socket %d", self._loop_name, socket_id)

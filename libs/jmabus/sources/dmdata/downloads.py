@@ -12,13 +12,13 @@ from jmabus.bus.interface import BusError
 from jmabus.runtime.health import Health
 from jmabus.runtime.service import RETRY_S
 from jmabus.sources.backoff import Backoff
-from jmabus.sources.bodies import decompress
+from jmabus.sources.bodies import decompress, ends_properly
 from jmabus.sources.dmdata.api import Api, DmdataError, Listed
 from jmabus.sources.dmdata.backlog import Backlog
 from jmabus.sources.dmdata.handover import Handover
 from jmabus.sources.dmdata.settings import NAME, Pace
 from jmabus.sources.dmdata.tally import Tally
-from jmabus.telegram import TelegramError, peek
+from jmabus.telegram import TelegramError, parse, peek
 from jmabus.telegram.catalogue import Lane
 
 ROUTINE_SHARE = 0.8
@@ -121,7 +121,10 @@ class Downloader:
 def _telegram_in(body: bytes) -> bytes:
     try:
         xml = decompress(body)
-        peek(xml)
+        if ends_properly(xml):
+            peek(xml)
+        else:
+            parse(xml)
     except TelegramError as error:  # a proxy's error page, say, which may pass
         raise DmdataError(f"the download is no telegram ({error})", 200) from None
     return xml

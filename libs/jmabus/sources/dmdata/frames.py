@@ -4,6 +4,8 @@ import binascii
 import hashlib
 from typing import Any, NamedTuple
 
+import orjson
+
 from jmabus.sources.bodies import decompress
 from jmabus.telegram import TelegramError
 from jmabus.telegram.catalogue import TelegramType, look_up
@@ -57,6 +59,14 @@ def xml_of(frame: Frame) -> bytes:
     except ValueError:
         raise TelegramError("the DMDATA.JP frame's body is not valid base64") from None
     return decompress(packed)
+
+
+def as_letter(frame: Frame) -> bytes:
+    """What a dead letter keeps of a frame."""
+    try:
+        return orjson.dumps(frame)
+    except TypeError:  # orjson reads deeper nesting than it writes
+        return orjson.dumps({"id": frame["id"] if isinstance(frame.get("id"), str) else None})
 
 
 class RecentIds:

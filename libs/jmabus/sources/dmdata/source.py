@@ -8,8 +8,6 @@ import asyncio
 import time
 from typing import NoReturn
 
-import orjson
-
 from jmabus.bus.headers import Arrival
 from jmabus.bus.interface import BusError
 from jmabus.bus.topics import STAGED_LANES
@@ -17,7 +15,7 @@ from jmabus.runtime.service import RETRY_S, Context
 from jmabus.sources.dmdata.api import Api
 from jmabus.sources.dmdata.backlog import Backlog, Held, queue_of
 from jmabus.sources.dmdata.downloads import Downloader
-from jmabus.sources.dmdata.frames import Frame, read_notice, xml_of
+from jmabus.sources.dmdata.frames import Frame, as_letter, read_notice, xml_of
 from jmabus.sources.dmdata.handover import Handover, pause
 from jmabus.sources.dmdata.listing import Lister
 from jmabus.sources.dmdata.settings import NAME, Pace
@@ -104,6 +102,6 @@ class DmdataSource(SocketSource):
             is_large = held.size > LARGE_FRAME_BYTES
             xml = await asyncio.to_thread(xml_of, held.frame) if is_large else xml_of(held.frame)
         except TelegramError as error:
-            self._on_damage(orjson.dumps(held.frame), str(error))
+            self._on_damage(as_letter(held.frame), str(error))
         else:
             await self._handover.deliver(xml, Arrival(NAME, held.received_at, held.id))

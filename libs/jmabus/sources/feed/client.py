@@ -29,6 +29,10 @@ class RefusedError(FeedError):
     """Asking again would not help."""
 
 
+class NotFoundError(FeedError):
+    """The server has no such file, for now or for good."""
+
+
 class Reply(NamedTuple):
     body: bytes | None
     """None if it has not changed."""
@@ -77,6 +81,8 @@ class FeedClient:
                     return await self._read(reply)
                 if reply.status == 304 and conditions:
                     return Reply(None, conditions)
+                if reply.status == 404:
+                    raise NotFoundError("HTTP 404")
                 if reply.status not in _REDIRECTS or "Location" not in reply.headers:
                     raise FeedError(f"HTTP {reply.status}")
                 # Not a `RefusedError`: a maintenance page or a captive portal passes.
@@ -97,9 +103,7 @@ class FeedClient:
             downloaded = reply.content.total_raw_bytes if body else 0
             self._budget.spend(downloaded, time.time())
             metrics.SOURCE_BYTES.labels(NAME).inc(downloaded)
-        headers = reply.headers
-        conditions = {ask: headers[told] for told, ask in _CONDITIONS.items() if told in headers}
-        return Reply(bytes(body), conditions, downloaded)
+        return Reply(bytes(body), _conditions(reply.headers), downloaded)
 
     def _on_our_origin(self, link: str | URL) -> URL | None:
         base = self._base
@@ -112,6 +116,13 @@ class FeedClient:
         except ValueError:
             pass
         return None
+
+
+def _conditions(headers: Mapping[str, str]) -> dict[str, str]:
+    # A date has whole seconds. Of a file written in this very second, it would hide a second write.
+    if "ETag" not in headers and headers.get("Last-Modified") == headers.get("Date"):
+        return {}
+    return {ask: headers[told] for told, ask in _CONDITIONS.items() if told in headers}
 
 
 def _connection_failure(error: aiohttp.ClientConnectorError) -> str:

@@ -20,6 +20,7 @@ from jmabus.bus.interface import BusError
 from jmabus.runtime import metrics
 from jmabus.runtime.health import Health
 from jmabus.runtime.service import RETRY_S
+from jmabus.sources.bodies import ends_properly
 from jmabus.sources.channel import Channel
 from jmabus.sources.feed.atom import Entry, FeedError, Rank
 from jmabus.sources.feed.budget import Budget
@@ -30,8 +31,11 @@ from jmabus.sources.interface import Sink
 from jmabus.telegram import TelegramError, parse
 
 PATIENCE_S = 0.25
+"""Divided by the downloads under way, so that many slow ones add up to a second at most."""
 AT_ONCE = {Rank.EARTHQUAKE: 32, Rank.WARNING: 32, Rank.ROUTINE: 8}
 """Also the most telegrams held in memory while the bus is away."""
+OLD_SHARE = 0.75
+"""Backlog and retries fill only this share of those places, so that news finds one free."""
 FIRST_RETRY_S = 0.25
 LONGEST_RETRY_S = {Rank.EARTHQUAKE: 5, Rank.WARNING: 10, Rank.ROUTINE: 60}
 BACKFILL_SHARE = 0.75
@@ -111,7 +115,7 @@ class Downloads:
                 for task in [task for task in under_way if task.done()]:
                     under_way.remove(task)
                     task.result()
-                if not queue or len(under_way) >= AT_ONCE[rank] or self._must_yield(rank):
+                if not queue or not self._has_room(rank) or self._must_yield(rank):
                     stirred.clear()
                     with suppress(TimeoutError):
                         async with asyncio.timeout(1):
@@ -122,11 +126,16 @@ class Downloads:
                     task = asyncio.create_task(self._attempt(download, client))
                     task.add_done_callback(lambda _: self._stir())
                     under_way.add(task)
-                    await asyncio.wait([task], timeout=PATIENCE_S)
+                    await asyncio.wait([task], timeout=PATIENCE_S / len(under_way))
                 else:
                     self._hold_back(download)
         finally:
             await _wind_down(under_way)
+
+    def _has_room(self, rank: Rank) -> bool:
+        first = self._queues[rank][0]
+        is_news = first.freshness == Freshness.NEWS and not first.delay
+        return len(self._under_way[rank]) < AT_ONCE[rank] * (1 if is_news else OLD_SHARE)
 
     def _must_yield(self, rank: Rank) -> bool:
         return rank == Rank.ROUTINE and any(
@@ -156,8 +165,7 @@ class Downloads:
         try:
             body = (await client.get(url)).body or b""
             arrival = Arrival(NAME, time.time(), url)
-            # A reply with no declared length can be cut off and still look complete to HTTP.
-            if not body[-256:].rstrip().endswith(b"Report>"):
+            if not ends_properly(body):
                 await asyncio.to_thread(parse, body)
         except RefusedError as error:
             await self._give_up(download, body, str(error), "refused")

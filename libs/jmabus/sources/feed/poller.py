@@ -11,11 +11,12 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import NamedTuple, NoReturn
 
+from jmabus.bus.interface import BusError
 from jmabus.runtime import metrics
 from jmabus.runtime.service import Context
 from jmabus.sources.channel import Channel
 from jmabus.sources.feed.atom import Entry, FeedError, Listing, read_listing
-from jmabus.sources.feed.client import FeedClient
+from jmabus.sources.feed.client import FeedClient, NotFoundError
 from jmabus.sources.feed.downloads import Downloads, Freshness
 from jmabus.sources.feed.memory import Memory
 from jmabus.sources.feed.settings import NAME, FeedSettings
@@ -27,6 +28,8 @@ LONG_LAG_S = LONG_REBUILD_S + 300
 """By then a long feed holds all that it ever will of some moment, rebuilt or not."""
 FROZEN_AFTER_S = 1800
 """`regular` gains an entry every ten minutes. The others can rightly stand still for hours."""
+OVERDUE_S = 30
+"""How long past its interval a poll may go unanswered before the feed is no longer trusted."""
 NOTE_EVERY_BYTES = 1_000_000
 ROUTINE_LOOKBACK_S = 3600
 LASTING_TYPES = ("volcano.warning", "intensity.nankai", "intensity.subsequent_earthquake")
@@ -70,14 +73,26 @@ class Poller:
         self._seam: _Seam | None = None
         self._seam_found = asyncio.Event()
         self._has_gap = False
+        self._long_is_absent = False
         self._noted_gap: bool | None = None
         self._unnoted_bytes = 0
 
     @property
     def is_whole(self) -> bool:
         """It answers, and every entry that it has had is known."""
-        long_was_read = self._long is not None or not self._settings.feed_max_age
-        return self.channel.up and long_was_read and not self._has_gap
+        if not self.channel.is_up_within(self._settings.feed_interval + OVERDUE_S):
+            return False
+        if self._long is None:
+            # With no long feed, as on a mirror of the short ones, there is nothing to wait for.
+            return self._long_is_absent or not self._settings.feed_max_age
+        return not self._has_gap
+
+    @property
+    def is_frozen(self) -> bool:
+        """It answers, but JMA or a cache on the way has stopped publishing."""
+        return (
+            self.channel.name == "regular" and self._polled_at - self._changed_at > FROZEN_AFTER_S
+        )
 
     async def follow_short(self, client: FeedClient) -> NoReturn:
         part = f"{NAME} {self.channel.name}"
@@ -108,12 +123,16 @@ class Poller:
             try:
                 await self._poll_long(client)
             except FeedError as error:
+                self._long_is_absent = isinstance(error, NotFoundError)
                 if self.channel.up:  # otherwise the short feed has said it
                     self.long_channel.failed(self._url(self.long_channel), str(error))
-                delay = min(2 * delay, 15 * interval, 60)
             else:
-                read_at, delay = time.time(), interval
+                read_at = time.time()
+                if self._seam is None:
+                    delay = interval
             await asyncio.sleep(delay)
+            # Also after a success: a server that ignores conditions sends megabytes each time.
+            delay = min(2 * delay, 15 * interval, 60)
 
     async def _poll_short(self, client: FeedClient) -> None:
         listing, conditions = await self._fetch(client, self.channel)
@@ -121,17 +140,20 @@ class Poller:
         if listing is not None:
             self._look_for_gap(listing, now)
         # A gap is noted ahead of the entries after it, whose receipts would hide it from a restart.
-        await self._note()
+        if self._has_gap != self._noted_gap:
+            await self._note()
         if listing is not None:
             for entry in listing.entries:
                 is_news = now - entry.updated < SHORT_REACH_S
                 self._offer(entry, Freshness.NEWS if is_news else Freshness.BACKLOG)
             self._short, self._conditions[self.channel] = listing, conditions
         self._polled_at = now
-        if self.channel.name == "regular" and now - self._changed_at > FROZEN_AFTER_S:
+        if self.is_frozen:
             self.channel.failed(self._url(self.channel), "it answers, but has stopped changing")
         else:
             self.channel.succeeded()
+        if self._unnoted_bytes >= NOTE_EVERY_BYTES:
+            await self._note()
 
     def _look_for_gap(self, listing: Listing, now: float) -> None:
         before, urls = self._short, listing.urls
@@ -194,7 +216,7 @@ class Poller:
 
     async def _note(self) -> None:
         has_gap, downloaded = self._has_gap, self._unnoted_bytes
-        if has_gap != self._noted_gap or downloaded >= NOTE_EVERY_BYTES:
+        with suppress(BusError):  # the next poll tries again; bookkeeping must cost no warning
             await self._memory.note(self.channel.name, has_gap=has_gap, downloaded=downloaded)
             self._noted_gap = has_gap
             self._unnoted_bytes -= downloaded

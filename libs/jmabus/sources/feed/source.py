@@ -53,6 +53,8 @@ class FeedSource:
             and (download.freshness != Freshness.NEWS or download.found_at < late)
             for download in self._downloads.pending.values()
         )
+        # The other feeds stand still for hours, so only `regular` can show that all have stopped.
+        ok = ok and not self._pollers["regular"].is_frozen
         return source_status(NAME, ok, [poller.channel for poller in pollers])
 
     async def run(self) -> None:
