@@ -67,7 +67,8 @@ async def test_a_slow_or_failing_download_holds_up_no_other(rig, server):
         await rig.until(lambda: hanging in rig.raw())
 
 
-async def test_a_backlog_that_hangs_leaves_room_for_a_tsunami(rig, server, monkeypatch):
+@pytest.mark.parametrize("age", [0, 7200], ids=["fresh", "listed late"])
+async def test_a_backlog_that_hangs_leaves_room_for_a_tsunami(rig, server, monkeypatch, age):
     monkeypatch.setattr(client, "TIMEOUT", client.aiohttp.ClientTimeout())
     monkeypatch.setattr(downloads, "PATIENCE_S", 0.001)
     for xml in numbered(40):
@@ -77,7 +78,7 @@ async def test_a_backlog_that_hangs_leaves_room_for_a_tsunami(rig, server, monke
         await rig.until(lambda: sum(r.outcome == "hang" for r in server.requests) >= 24)
         polls = len(server.requests)
         await rig.until(lambda: len(server.requests) > polls + 16)
-        server.publish(telegram(TSUNAMI))
+        server.publish(telegram(TSUNAMI), age=age)
         await rig.until(lambda: rig.raw() == [telegram(TSUNAMI)])
 
 

@@ -143,8 +143,10 @@ class Poller:
         if self._has_gap != self._noted_gap:
             await self._note()
         if listing is not None:
+            # What turns up while we watch is news, whatever its date or our clock says.
+            was_watching = self._short is not None and now - self._polled_at < SHORT_REACH_S
             for entry in listing.entries:
-                is_news = now - entry.updated < SHORT_REACH_S
+                is_news = was_watching or now - entry.updated < SHORT_REACH_S
                 self._offer(entry, Freshness.NEWS if is_news else Freshness.BACKLOG)
             self._short, self._conditions[self.channel] = listing, conditions
         self._polled_at = now
