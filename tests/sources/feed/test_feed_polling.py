@@ -3,6 +3,7 @@
 import logging
 import re
 import socket
+import time
 
 import pytest
 
@@ -194,9 +195,11 @@ async def test_a_long_feed_that_stays_behind_is_read_ever_more_rarely(rig, serve
     server.long_is_behind = True
     server.rebuild_long("eqvol", age=HOUR)
     server.build()
+    began = time.monotonic()
     async with rig.running(feed_interval=0.01):
         await polled_again(rig, server, times=30)
-    assert len(server.outcomes(feed_path("eqvol_l"))) < 20
+    # Waits of 1, 2, 4 and 8 intervals, and 15 from then on.
+    assert len(server.outcomes(feed_path("eqvol_l"))) <= 5 + (time.monotonic() - began) / 0.15
 
 
 async def test_a_note_that_cannot_be_written_costs_no_telegram(rig, server, monkeypatch):
