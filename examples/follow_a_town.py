@@ -17,6 +17,6 @@ with watch_state(KEY, group="follow-a-town", on_status=say) as state:
 
     for change in state:
         if change["key"] != KEY:
-            say(f"A telegram could not be read, and may concern us: {change['key']}")
-        elif change["change"] != "updated":
+            say(f"An unreadable telegram may concern us ({change['change']}): {change['key']}")
+        elif change["level"] != change["previous_level"]:
             say(f"{change['hazard']} {change['change']}: {change['level'] or 'nothing'} in force")

@@ -10,30 +10,30 @@ from aiokafka import AIOKafkaConsumer
 COAST = "360"  # the tsunami region of Noto
 BROKERS = os.environ.get("JMABUS_KAFKA_BOOTSTRAP", "127.0.0.1:9092").split(",")
 TOPIC = os.environ.get("JMABUS_TOPIC_PREFIX", "jma.") + "tsunami"
+LEVELS = ["none", "forecast", "advisory", "unknown", "warning", "major_warning"]
 
 
 async def main():
-    seen, latest, followed = set(), {}, set()  # rebuilt at each start, from the topic's beginning
+    seen, latest, levels = set(), {}, {}  # rebuilt at each start, from the topic's beginning
     consumer = AIOKafkaConsumer(TOPIC, bootstrap_servers=BROKERS, auto_offset_reset="earliest")
     async with consumer:
         async for record in consumer:
             event = json.loads(record.value)
             series, order = event["series"], event["order"]
-            if event["id"] in seen or order <= latest.get(series, "") or event["legacy"]:
-                continue  # rules 1, 2 and 3
+            is_stale = event["id"] in seen or order <= latest.get(series, "")  # rules 1 and 2
+            if is_stale or event["legacy"] or event["type"] != "tsunami.warning":  # rule 3
+                continue
             seen.add(event["id"])
             soon = datetime.fromtimestamp(record.timestamp / 1000, UTC) + timedelta(minutes=10)
             if order < soon.isoformat():  # a wrong date must not silence the series
                 latest[series] = order
-            if event["type"] != "tsunami.warning":
-                continue
             forecasts = event["data"]["forecasts"] if event["data"] else []
             level = next((each["level"] for each in forecasts if each["code"] == COAST), None)
             if event["severity"] == "unknown" and not level:
                 level = "unknown"  # what could not be read is no all-clear
-            if level or followed.intersection(event["event_ids"]):  # rule 4
-                followed.update(event["event_ids"])  # the ids of a tsunami may grow and merge
-                print(event["action"], level or "none", flush=True)
+            if level or levels.keys() & event["event_ids"]:  # rule 4; ids may grow and merge
+                levels |= dict.fromkeys(event["event_ids"], level or "none")
+                print(event["action"], max(levels.values(), key=LEVELS.index), flush=True)
 
 
 asyncio.run(main())

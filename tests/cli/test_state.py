@@ -4,7 +4,7 @@ import pytest
 from click.testing import CliRunner
 
 from jmabus_cli.main import main
-from tests.support.episodes import at, tsunami
+from tests.support.episodes import at, kind, tsunami, weather
 
 
 @pytest.fixture
@@ -50,6 +50,16 @@ def test_a_time_needs_a_zone(folder, time):
     result = state(folder, "--at", time)
     assert result.exit_code == 2
     assert "with a zone" in result.stderr
+
+
+def test_old_format_warnings_that_come_alone_since_the_reform_are_not_dropped_in_silence(tmp_path):
+    (tmp_path / "old.xml").write_bytes(weather(0, "VPWW54", kind("03")))
+    result = state(tmp_path)
+    assert (result.exit_code, result.stdout) == (0, "")
+    assert "were left out" in result.stderr
+    (tmp_path / "new.xml").write_bytes(weather(0, "rain", kind("43")))
+    result = state(tmp_path)
+    assert (list(levels(result).values()), result.stderr) == (["danger"], "")
 
 
 def test_the_live_state_has_no_past():

@@ -32,3 +32,14 @@ def test_the_series_that_has_been_quiet_for_longest_is_forgotten():
         gate.admit(tsunami(at, event_id=series), time.time())
     assert not gate.admit(tsunami(0, event_id="A"), time.time())
     assert gate.admit(tsunami(0, event_id="B"), time.time())
+
+
+def test_a_late_tsunami_warning_does_not_follow_the_lifting_of_the_series_it_joined():
+    gate = Gate()
+    events = [
+        lifting(5, event_id="A B"),
+        tsunami(1, event_id="B"),
+        tsunami(1, event_id="C"),
+        tsunami(6, event_id="B"),
+    ]
+    assert [gate.admit(each, time.time()) for each in events] == [True, False, True, True]

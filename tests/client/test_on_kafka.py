@@ -111,13 +111,14 @@ async def test_a_town_is_followed(cluster):
     await cluster.beat("state")
     async with running("follow_a_town.py", cluster) as lines:
         assert sorted(await lines(2)) == ["In force: 大雨注意報", "up to date"]
-        for its_key, kind, level in (
-            ("weather/1720500", "new", "danger"),
-            (key, "raised", "warning"),
-            (key, "lifted", None),
+        for its_key, kind, was, level in (
+            ("weather/1720500", "new", None, "danger"),
+            (key, "raised", "advisory", "warning"),
+            (key, "updated", "warning", "warning"),
+            (key, "lifted", "warning", None),
         ):
             change = {"id": kind, "key": its_key, "hazard": "rain", "change": kind, "level": level}
-            await cluster.put("changes", its_key, change)
+            await cluster.put("changes", its_key, change | {"previous_level": was})
         assert await lines(2) == ["rain raised: warning in force", "rain lifted: nothing in force"]
 
 
@@ -134,10 +135,13 @@ async def test_a_plain_consumer_keeps_the_four_rules(cluster):
         noto(3, "tsunami/transitional_warning"),
         noto(10**8, code="530"),
         lifting(4, event_id="earlier 20300401115800"),
+        event("tsunami/warning", ("<Code>580<", "<Code>360<"), at=4, event_id="second"),
         event("tsunami/warning", *CANCELLED, at=5),
     )
     async with running("plain_kafka.py", cluster) as lines:
-        assert await lines(4) == ["issue warning", "issue advisory", "issue none", "cancel none"]
+        assert await lines(3) == ["issue warning", "issue advisory", "issue none"]
+        # The end of one tsunami is no all-clear while another is under way.
+        assert await lines(2) == ["issue warning", "cancel warning"]
 
 
 def test_the_examples_are_short_and_the_plain_one_is_plain():

@@ -9,6 +9,7 @@ from jmabus.client.filter import Filter
 from jmabus.client.selection import AFTERMATH_S, Selection
 from tests.client.helpers import CANCELLED, eew, event, lifting, tsunami
 from tests.support.corpus import corpus_files
+from tests.support.episodes import kind, weather
 
 
 def admitted(events, *, late_s=0, capacity=100, **conditions):
@@ -59,18 +60,34 @@ def test_a_volcano_is_followed_when_another_office_takes_over():
 
 
 def test_the_weather_of_a_region_is_let_go_after_its_all_clear():
-    def weather(severity, at):
+    def region(severity, at):
         return {**event("weather/warning", at=at), "severity": severity}
 
     week = 7 * 86400
     events = [
-        weather("severe", 0),
-        weather("minor", 1),
-        weather("none", week),
-        weather("none", week + 60),  # a correction
-        weather("minor", week + AFTERMATH_S + 1),
+        region("severe", 0),
+        region("minor", 1),
+        region("none", week),
+        region("none", week + 60),  # a correction
+        region("minor", week + AFTERMATH_S + 1),
     ]
     assert admitted(events, min_severity="severe") == [True, True, True, True, False]
+
+
+def test_a_weather_warning_is_followed_when_another_office_lifts_it():
+    issued = jmabus.convert(weather(0, "rain", kind("43")))
+    lifted = jmabus.convert(weather(1, "rain", kind("43", "解除"), office="新潟"))
+    other_hazard = jmabus.convert(weather(1, "waves", kind("16")))
+    assert issued["series"] != lifted["series"]
+    assert admitted([issued, other_hazard, lifted], min_severity="severe") == [True, False, True]
+
+
+def test_naming_a_type_that_is_only_sent_as_a_copy_asks_for_it():
+    alert = event("bulletins/landslide")
+    copy = jmabus.convert(weather(0, "VPWW54", kind("03")))
+    assert (alert["legacy"], copy["legacy"]) == (True, True)
+    assert admitted([alert, copy], categories=["weather"]) == [False, False]
+    assert admitted([alert, copy], types=[alert["type"], copy["type"]]) == [True, False]
 
 
 def test_a_cancellation_passes_but_is_no_reason_to_follow():

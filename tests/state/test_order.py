@@ -18,6 +18,7 @@ from tests.support.episodes import (
     TOWN,
     Story,
     at,
+    corrected,
     kind,
     sent,
     tsunami,
@@ -90,7 +91,12 @@ TELEGRAMS = [
         ("(<EventID>)[^<]*(.*<Code>)130<", r"\g<1>2\g<2>120<"),
     ),
 ]
-histories = st.one_of(*(st.lists(each, min_size=2, max_size=8) for each in TELEGRAMS))
+histories = st.one_of(
+    *(
+        st.lists(each | each | st.builds(corrected, st.just(13), each), min_size=2, max_size=8)
+        for each in TELEGRAMS
+    )
+)
 converted = cache(jmabus.convert)
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from jmabus.state import area_keys, change_area_keys
-from tests.support.episodes import DAY, Story, at, sent
+from tests.support.episodes import DAY, Story, at, corrected, sent
 
 QUAKE, EEW = "earthquake/20300401115800", "eew/20300401115800"
 FLOOD, TORNADO, VOLCANO = "flood/849999000100", "tornado/170000", "volcano/598"
@@ -131,6 +131,22 @@ def test_the_nankai_advisory_follows_the_newest_bulletin_across_series():
     assert story.wait_until(5 + 7 * DAY) == [(key, "expired")]
     assert story.wait_until(16 * DAY) == []
     assert story.fold.groups() == []
+
+
+def test_correcting_an_earlier_bulletin_does_not_undo_a_later_one():
+    first = nankai(0, "111", "1")
+    story = Story(first, nankai(5, "120", "2"))
+    assert story.tell(corrected(9, first)) == []
+    story.tell(corrected(DAY, nankai(5, "130", "2")))
+    assert story.levels() == {"advisory/nankai": "megaquake_caution"}
+    assert story.state["advisory/nankai"]["expires_at"] == at(5 + 7 * DAY)
+
+
+def test_correcting_an_earlier_commentary_does_not_lower_a_volcano():
+    commentary = sent(0, "volcano/status")
+    story = Story(commentary, sent(5, "volcano/warning"))
+    assert story.tell(corrected(9, commentary)) == []
+    assert story.state[VOLCANO]["alert_level"] == 3
 
 
 def test_the_subsequent_earthquake_advisory_lasts_a_week():

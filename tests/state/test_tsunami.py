@@ -1,5 +1,5 @@
 import jmabus
-from tests.support.episodes import DAY, Story, at, sent, tsunami, waves
+from tests.support.episodes import DAY, Story, at, corrected, sent, tsunami, waves
 
 MAJOR, NEW_MAJOR, WARNING, ADVISORY, FORECAST, LIFTED = "52", "53", "51", "62", "71", "50"
 
@@ -58,6 +58,12 @@ def test_observations_stand_beside_the_forecast_and_end_with_it():
     story.wait_until(60)
     assert len(story.fold.facts("tsunami/")) == 3
     assert not any(fact.value for fact in story.fold.facts("tsunami/").values())
+
+
+def test_a_correction_withdraws_a_gauge():
+    story = Story(tsunami(0, {"100": WARNING, "200": WARNING}), waves(1, {"100": 1, "200": 9}))
+    assert story.tell(corrected(2, waves(1, {"100": 1}))) == [("tsunami/200", "updated")]
+    assert story.state["tsunami/200"]["observations"] == []
 
 
 def test_a_report_does_not_set_levels():

@@ -77,6 +77,13 @@ def test_a_snapshot_that_lags_does_not_undo_a_warning(snapshot_minute, shown):
     assert story.tell(weather(snapshot_minute, "snapshot", shown)) == []
 
 
+def test_a_lifting_in_a_snapshot_counts_by_its_own_date():
+    story = Story(weather(5, "rain", kind("43")))
+    assert story.tell(weather(10, "snapshot", kind("10", "解除", since=0))) == []
+    lifted = weather(20, "snapshot", kind("43", "解除", since=19))
+    assert story.tell(lifted) == [("heavy_rain", "lifted")]
+
+
 def test_a_snapshot_does_not_revive_what_was_lifted_since():
     story = Story(weather(5, "rain", kind("03", "解除")))
     assert story.tell(weather(30, "snapshot", kind("03", since=0))) == []

@@ -92,6 +92,12 @@ def sent(minute, name, *edits, cancel=False):
     return xml.encode()
 
 
+def corrected(minute, xml):
+    """A correction sent at this minute. As JMA's do, it keeps the time of issue."""
+    text = re.sub(r"<DateTime>[^<]*", f"<DateTime>{at(minute)}", xml.decode(), count=1)
+    return re.sub("<InfoType>[^<]*", "<InfoType>訂正", text).encode()
+
+
 class Story:
     """A fold that is told telegrams, and answers with their changes in brief."""
 

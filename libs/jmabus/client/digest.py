@@ -7,6 +7,7 @@ from typing import Any
 from jmabus.client.areas import space_of, whole_city
 from jmabus.events.registry import Event, named_areas
 from jmabus.events.shaking import INTENSITY_RANKS
+from jmabus.events.weather.areas import regional_series
 
 NOT_RECEIVED_RANK = INTENSITY_RANKS["5-"]
 
@@ -85,6 +86,10 @@ class Digest:
             shared = [event["type"]]  # each bulletin has an id of its own
         elif category in ("eew", "tsunami", "intensity") or event["type"] in _VOLCANO_LEVELS:
             shared = [f"{category} {event_id}" for event_id in event["event_ids"] or ()]
+        elif event["type"] == "weather.warning":
+            # Another office may stand in, and lift what this one issued.
+            _, region = regional_series(event, ())
+            shared = [f"{event['telegram']['code']} {region}"] if region else []
         else:
             shared = []
         return (event["series"], *(f"{status} {each}" for each in shared))

@@ -17,6 +17,9 @@ MinSeverity = Literal["minor", "moderate", "severe", "extreme"]
 
 _SEVERITY_RANKS = {name: rank for rank, name in enumerate(("none", *get_args(MinSeverity)))}
 _SHAKING_CATEGORIES = ("eew", "intensity")
+_RETIRED_TYPES = frozenset(FAMILIES) - {
+    row.type for row in CATALOGUE.values() if row.legacy_from is None
+}
 
 _TOWNS = ("municipality", "prefecture")
 _SPACES: dict[str, tuple[str, ...]] = {
@@ -84,6 +87,8 @@ class Filter:
         self._unplaced = set(NATIONAL_ADVISORIES)
         """The types that pass whatever the areas and the intensity."""
 
+        self._retired = _RETIRED_TYPES.intersection(named_types)
+
         if named_categories or named_types:
             self._refuse_what_cannot_match(named_categories, named_types)
             self._unplaced |= {name for name in named_types if not _spaces_of(name)}
@@ -98,8 +103,12 @@ class Filter:
     def lanes(self) -> frozenset[Lane]:
         """The lanes whose heartbeats vouch for these events."""
         rows = [row for row in CATALOGUE.values() if row.type in self.types]
-        current = [row for row in rows if self.legacy or row.legacy_from is None]
+        current = [row for row in rows if self.wants_legacy(row.type) or row.legacy_from is None]
         return frozenset(row.lane for row in current or rows)
+
+    def wants_legacy(self, name: str) -> bool:
+        """Naming a type that is only ever sent as a copy is asking for it, or none would come."""
+        return self.legacy or name in self._retired
 
     def wants_type(self, name: str) -> bool:
         """A type that a later release has added is wanted with the rest of its category."""

@@ -26,7 +26,8 @@ class Gate:
         if is_future_dated(order, received_at):
             self._remember(self._future_dated, event["id"], order)
         else:
-            self._remember(self._latest, series, order)
+            for key in (*_merged_series(event), series):
+                self._remember(self._latest, key, max(order, self._latest.get(key, "")))
         return True
 
     def _remember(self, memory: OrderedDict[str, str], key: str, order: str) -> None:
@@ -34,3 +35,11 @@ class Gate:
         memory.move_to_end(key)
         if len(memory) > self._capacity:
             memory.popitem(last=False)
+
+
+def _merged_series(event: Event) -> list[str]:
+    """A tsunami telegram also overtakes those that began under its other ids."""
+    if event["category"] != "tsunami" or not event["event_ids"]:
+        return []
+    stem = event["series"].removesuffix(event["event_ids"][0])
+    return [stem + event_id for event_id in event["event_ids"][1:]]

@@ -40,7 +40,7 @@ class Selection:
     def may_admit(self, event_type: str, legacy: bool) -> bool:
         """False if a record with these headers need not even be parsed."""
         wanted = self._wanted
-        if legacy and not wanted.legacy:
+        if legacy and not wanted.wants_legacy(event_type):
             return False
         return wanted.wants_type(event_type) or (
             event_type == "tsunami.warning" and "tsunami" in wanted.categories

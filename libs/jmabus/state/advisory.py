@@ -5,7 +5,7 @@ from typing import cast
 
 from jmabus.events.intensity import NankaiEvent, SubsequentEarthquakeEvent
 from jmabus.events.values import later
-from jmabus.state.facts import DAY_S, Facts, Rules, fact, in_force
+from jmabus.state.facts import DAY_S, Facts, Rules, fact, in_force, issued_at, standing
 from jmabus.state.shapes import AdvisoryState
 
 DAYS_IN_FORCE = {
@@ -37,15 +37,19 @@ def _read(event: NankaiEvent | SubsequentEarthquakeEvent) -> dict[str, Facts]:
         "headline": event["headline"],
         "severity": event["severity"],
     }
-    expires_at = later(event["sent_at"], DAYS_IN_FORCE[level] * DAY_S)
-    return {name: {(event["series"],): fact(event, value, expires_at=expires_at, kept_s=KEPT_S)}}
+    series, since = event["series"], issued_at(event)
+    expires_at = later(since, DAYS_IN_FORCE[level] * DAY_S)
+    facts: Facts = {(series,): fact(event, since, kept_s=KEPT_S)}
+    if level != "ended":
+        facts[series, "advice"] = fact(event, value, expires_at=expires_at, kept_s=KEPT_S)
+    return {name: facts}
 
 
 def _values(group: str, facts: Facts) -> Iterator[tuple[str, AdvisoryState]]:
     # An expired bulletin still hides those before it. A cancelled one does not.
-    bulletins = [each for each in facts.values() if each.value or each.has_expired]
-    newest = max(bulletins, key=lambda each: each.order, default=None)
-    if newest and newest.value and newest.value["level"] != "ended":
+    bulletins = sorted(standing(facts, 1), key=lambda item: item[1].value)
+    newest = facts.get((*bulletins[-1][0], "advice")) if bulletins else None
+    if newest and newest.value:
         value = {
             "type": "advisory",
             **newest.value,

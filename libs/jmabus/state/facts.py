@@ -73,6 +73,12 @@ def fact(
     return Fact(event["order"], event["id"], sent_at, value, expires_at, later(sent_at, kept_s))
 
 
+def issued_at(event: Envelope) -> Timestamp:
+    """For comparing across series. A correction is as old as what it corrects, not news."""
+    corrected_at = event["reported_at"] if event["action"] == "correct" else None
+    return corrected_at or event["sent_at"] or ""
+
+
 def merged(known: Facts, new: Facts) -> Facts:
     both = known | {
         slot: each

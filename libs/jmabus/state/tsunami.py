@@ -62,14 +62,17 @@ def _read_warning(event: TsunamiEvent, ids: list[str], data: TsunamiBody | None)
 def _read_gauges(event: TsunamiEvent, ids: list[str], data: TsunamiBody | None) -> Facts:
     if event["legacy"]:
         return {}
+    withdrawal: Facts = {(_GAUGES, each): fact(event) for each in ids}
     if data is None:
-        return {(_GAUGES, each): fact(event) for each in ids}
+        return withdrawal
     # Gauge by gauge, as reports of high tides come under the same title and list none.
-    return {
+    readings: Facts = {
         (_GAUGES, ids[0], gauge["code"]): fact(event, {"gauge": gauge, "event_ids": ids})
         for gauge in data["observations"]
         if gauge["code"] and gauge["area_code"]
     }
+    may_withdraw = event["action"] == "correct" and readings and not event["problems"]
+    return withdrawal | readings if may_withdraw else readings
 
 
 def _tidy(facts: Facts) -> Facts:

@@ -5,7 +5,7 @@ from typing import cast
 
 from jmabus.events.volcano import VolcanoStatusEvent, VolcanoWarningEvent
 from jmabus.events.volcano.kinds import WARNINGS
-from jmabus.state.facts import Fact, Facts, Rules, fact, in_force, place, standing
+from jmabus.state.facts import Fact, Facts, Rules, fact, in_force, issued_at, place, standing
 from jmabus.state.shapes import VolcanoStatus
 
 
@@ -31,15 +31,16 @@ def _read(event: VolcanoWarningEvent | VolcanoStatusEvent) -> dict[str, Facts]:
         }
         # A warning's EventID is its volcano's code.
         codes = [volcano["code"]] if volcano["code"] or not is_warning else event["event_ids"]
-        facts |= {(series, code): fact(event, status) for code in codes if code}
+        dated = fact(event, {"issued_at": issued_at(event), "status": status})
+        facts |= {(series, code): dated for code in codes if code}
     return {"": facts}
 
 
 def _values(_group: str, facts: Facts) -> Iterator[tuple[str, VolcanoStatus]]:
     latest: dict[str, Fact] = {}
     warnings: dict[str, Fact] = {}
-    for (_, code), each in standing(facts, 2):
-        latest[code] = each
+    for (_, code), dated in sorted(standing(facts, 2), key=lambda item: item[1].value["issued_at"]):
+        each = latest[code] = dated._replace(value=dated.value["status"])
         if each.value["municipalities"] is not None:
             warnings[code] = each
     for code, status in latest.items():

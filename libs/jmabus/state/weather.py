@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
+from jmabus.events.envelope import Envelope
 from jmabus.events.values import Timestamp, later
 from jmabus.events.weather import SnapshotEvent, WarningEvent
 from jmabus.events.weather.areas import regional_series
@@ -33,10 +34,19 @@ _WARNING_KEYS = ("code", "name", "hazard", "level", "alert_level", "condition", 
 _Event = WarningEvent | SnapshotEvent
 
 
+def is_outdated_copy(event: Envelope) -> bool:
+    """An old-format warning sent since the reform. It understates level 4, so it never counts."""
+    return _form(event) < _SNAPSHOT and (event["sent_at"] or "") >= REFORM_AT
+
+
+def _form(event: Envelope) -> int:
+    return _FORMATS.get(event["telegram"]["code"], _CURRENT)
+
+
 def _read(event: _Event) -> dict[str, Facts]:
-    form = _FORMATS.get(event["telegram"]["code"], _CURRENT)
-    if form < _SNAPSHOT and (event["sent_at"] or "") >= REFORM_AT:
-        return {}  # a copy that understates level 4
+    if is_outdated_copy(event):
+        return {}
+    form = _form(event)
     series, data = event["series"], event["data"]
     if data is None or event["action"] == "cancel":
         _, region = regional_series(event, data["areas"] if data else ())
@@ -85,8 +95,7 @@ def _account(
     code, name = town
     remaining = [each for each in warnings if each["state"] != "lifted"]
     if stated := [each["reported_at"] for each in remaining or warnings if each["reported_at"]]:
-        repeated_at = min(max(stated), event["reported_at"] or at)
-        at = repeated_at if remaining else max(repeated_at, at)
+        at = min(max(stated), event["reported_at"] or at)
     kept = [{key: each.get(key) for key in _WARNING_KEYS} for each in remaining]
     value = {"at": at, "form": form, "name": name, "warnings": kept}
     facts: Facts = {(event["series"], code, hazard): fact(event, value)}

@@ -1,15 +1,17 @@
 """`jmabus state`: what is in force, from telegram files or from the running tracker."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from typing import TYPE_CHECKING
 
 import click
 import orjson
 
+from jmabus import Event
 from jmabus.events.values import Timestamp, timestamp
 from jmabus.state import state_at
+from jmabus.state.weather import is_outdated_copy
 from jmabus_cli.inputs import Failures, read_events
 
 if TYPE_CHECKING:
@@ -52,7 +54,7 @@ def command(paths: tuple[str, ...], at: Timestamp | None) -> None:
     """
     failures = Failures()
     if paths:
-        _print(state_at(read_events(paths, failures), at))
+        _print(state_at(_noting_copies(read_events(paths, failures)), at))
     elif at is not None:
         raise click.UsageError("--at needs a PATH: Kafka holds only the present state.")
     else:
@@ -63,6 +65,24 @@ def command(paths: tuple[str, ...], at: Timestamp | None) -> None:
         if doubt is not None:
             failures.report("The state may be out of date", doubt)
     failures.exit_if_any()
+
+
+def _noting_copies(events: Iterable[Event]) -> Iterator[Event]:
+    """Say so where old-format warnings come alone, or their absence would read as all clear."""
+    copied, current = set(), set()
+    for event in events:
+        if event["type"] == "weather.warning" and event["status"] == "actual":
+            if is_outdated_copy(event):
+                copied.add(event["telegram"]["office"])
+            elif not event["legacy"]:
+                current.add(event["telegram"]["office"])
+        yield event
+    if copied - current:
+        click.echo(
+            "Old-format weather warnings sent since the reform of May 2026 were left out, as they "
+            "understate level 4. Give the VPWW55 to VPWW61 telegrams of the same offices.",
+            err=True,
+        )
 
 
 async def _live_state(bus: "Bus", topics: "Topics") -> tuple[dict[str, object], str | None]:
