@@ -88,6 +88,11 @@ def complain(node: Node, key: str, message: str) -> None:
     node.setdefault(COMPLAINT + key, []).append(message)
 
 
+def complain_of_value(node: Node, key: str, value: str | None) -> None:
+    """Complain of a value that is not in its vocabulary, or is not there at all."""
+    complain(node, key, f"unknown value: {value!r}" if value else "missing")
+
+
 def _as_node(item: str | Node) -> Node:
     if isinstance(item, dict):
         return item

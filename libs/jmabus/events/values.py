@@ -8,7 +8,7 @@ from datetime import UTC, datetime, timedelta, timezone
 from functools import lru_cache
 from typing import Annotated, TypeVar
 
-from jmabus.events.reading import Node, complain, text
+from jmabus.events.reading import Node, complain, complain_of_value, text
 
 T = TypeVar("T")
 
@@ -53,7 +53,7 @@ def term(node: Node, key: str, vocabulary: Mapping[str, T]) -> T | None:
     try:
         return vocabulary[value]
     except KeyError:
-        complain(node, key, f"unknown value: {value!r}")
+        complain_of_value(node, key, value)
         return None
 
 

@@ -2,7 +2,7 @@ import pytest
 
 from jmabus.events.registry import named_areas
 from tests.support.checks import assert_has
-from tests.support.edits import problem_paths
+from tests.support.edits import edited, problem_paths
 from tests.support.replacements import edited_event
 
 ASHFALL = "volcano/ashfall"
@@ -75,7 +75,7 @@ def test_an_unknown_quantity_is_reported():
 
 
 def test_a_code_of_another_product_is_not_misread():
-    event = edited_event(ASHFALL, {"<Code>73": "<Code>36"})
+    event = edited_event(ASHFALL, {"<Code>73": "<Code>13"})
     assert_has(event["data"]["areas"][0], phenomenon="unknown", level=None)
     assert problem_paths(event) == ["Body/VolcanoInfo/Item/Kind/Code"]
 
@@ -83,3 +83,34 @@ def test_a_code_of_another_product_is_not_misread():
 def test_a_municipality_named_only_in_a_zone_has_an_area_key():
     event = edited_event(ASHFALL, {"4659900": "4659800"})
     assert {"municipality:4659800", "municipality:4659900"} < {a.key for a in named_areas(event)}
+
+
+@pytest.mark.parametrize(
+    ("code", "depth", "phenomenon", "severity"),
+    [
+        ("31", "0.0001", "light_ashfall", "moderate"),  # for the rocks
+        ("32", "0.1", "moderate_ashfall", "moderate"),
+        ("33", "1.0", "heavy_ashfall", "severe"),
+        ("34", "10.0", "heavy_ashfall", "severe"),
+        ("35", "30.0", "heavy_ashfall", "severe"),
+        ("36", "100.0", "heavy_ashfall", "severe"),
+        ("37", "300.0", "heavy_ashfall", "severe"),
+    ],
+)
+def test_a_retitled_forecast_has_its_own_kinds(code, depth, phenomenon, severity):
+    event = edited(
+        ASHFALL,
+        ("降灰予報", "火山灰予報"),
+        ("<Code>07<", "<Code>22<"),
+        *[("<Code>73<", f"<Code>{code}<"), ("<Code>75<", "<Code>40<")] * 2,
+        ('降灰の厚さ" unit="mm">1.0', f'火山灰の深さ" unit="mm">{depth}'),
+    )
+    assert_has(event, type="volcano.ashfall", severity=severity, problems=[])
+    ash, rocks = zones(event)
+    assert_has(ash, phenomenon=phenomenon, thickness_mm=float(depth))
+    assert rocks["phenomenon"] == "small_rocks"
+
+
+def test_a_kind_without_a_code_is_said_to_miss_it():
+    event = edited_event(ASHFALL, {"<Code>07</Code>": ""})
+    assert event["problems"] == [{"path": "Body/VolcanoInfo/Item/Kind/Code", "message": "missing"}]

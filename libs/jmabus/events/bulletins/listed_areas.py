@@ -7,7 +7,7 @@ from typing_extensions import TypedDict
 
 from jmabus.events.envelope import Envelope, Severity
 from jmabus.events.places import NamedArea, Place, named, read_place
-from jmabus.events.reading import Node, child, children, complain, text
+from jmabus.events.reading import Node, child, children, complain, complain_of_value, text
 from jmabus.events.values import term
 
 ListedLevel = Literal["none", "advisory", "danger", "unknown"]
@@ -104,7 +104,7 @@ def _area(place: Place, item: Node, alert: Alert) -> ListedArea:
     if code == alert.code:
         level = "none" if state == "lifted" else alert.level
     elif code not in alert.codes_for_none:
-        complain(item, "Kind/Code", f"unknown value: {code!r}")
+        complain_of_value(item, "Kind/Code", code)
         level = "none" if state in ("lifted", "none") else "unknown"
     elif state in ("issued", "continued"):
         complain(item, "Kind/Code", f"{code!r} means no alert, but the status says there is one")

@@ -11,7 +11,16 @@ from typing_extensions import TypedDict
 from jmabus.events.bulletins.listed_areas import BulletinKind
 from jmabus.events.bulletins.periods import Period, Periods, referred_period
 from jmabus.events.compass import COMPASS, Compass
-from jmabus.events.reading import Node, children, complain, discard, expect, text, texts
+from jmabus.events.reading import (
+    Node,
+    children,
+    complain,
+    complain_of_value,
+    discard,
+    expect,
+    text,
+    texts,
+)
 from jmabus.events.values import Timestamp, duration_s, later, number, term, time
 
 ReadingElement = Literal[
@@ -202,7 +211,7 @@ def _value(tag: str, node: Node, outer: Reading, periods: Periods) -> Reading:
         elif word in QUALIFIERS:
             row["value_qualifier"] = QUALIFIERS[word]
         else:
-            complain(node, "@condition", f"unknown value: {word!r}")
+            complain_of_value(node, "@condition", word)
     return row
 
 

@@ -16,7 +16,7 @@ from jmabus.events.bulletins.regions import Region, prefecture_keys, regions_in_
 from jmabus.events.envelope import Envelope, Severity, TypedEvent
 from jmabus.events.family import Family, SeriesParts
 from jmabus.events.places import NamedArea, Place
-from jmabus.events.reading import Node, complain
+from jmabus.events.reading import Node, complain_of_value
 
 TornadoTier = Literal["advisory_area", "subdivision", "district", "municipality"]
 
@@ -60,7 +60,7 @@ def _read(body: Node, envelope: Envelope) -> TornadoBody:
         if title == _SIGHTINGS:
             continue
         if title not in _TIERS:
-            complain(body, "Warning/@type", f"unknown value: {title!r}")
+            complain_of_value(body, "Warning/@type", title)
         areas.append({**area, "tier": _TIERS.get(title)})
     sightings = [
         place.copy()

@@ -16,7 +16,16 @@ from jmabus.events.bulletins.typhoon_shapes import (
 )
 from jmabus.events.compass import COMPASS, Compass
 from jmabus.events.coordinates import Point, point
-from jmabus.events.reading import Node, child, children, complain, discard, expect, peek, text
+from jmabus.events.reading import (
+    Node,
+    child,
+    children,
+    complain_of_value,
+    discard,
+    expect,
+    peek,
+    text,
+)
 from jmabus.events.values import number, term, time
 
 _BASES: dict[str, TrackBasis] = {
@@ -123,7 +132,7 @@ def _basis(date_time: Node) -> tuple[TrackBasis | None, float | None]:
     label = text(date_time, "@type")
     if match := _BASIS.fullmatch(label or ""):
         return _BASES[match[1]], float(match[2] or 0)
-    complain(date_time, "@type", f"unknown value: {label!r}")
+    complain_of_value(date_time, "@type", label)
     return None, None
 
 

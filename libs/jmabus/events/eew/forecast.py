@@ -16,7 +16,15 @@ from jmabus.events.eew.forecast_shapes import (
 )
 from jmabus.events.envelope import Envelope, Severity
 from jmabus.events.places import NamedArea, Place, named, read_place
-from jmabus.events.reading import Node, child, children, complain, discard, optional, text
+from jmabus.events.reading import (
+    Node,
+    child,
+    children,
+    complain_of_value,
+    discard,
+    optional,
+    text,
+)
 from jmabus.events.shaking import (
     INTENSITIES,
     INTENSITY_RANKS,
@@ -115,7 +123,7 @@ def _area(node: Node, prefecture: Place) -> EewArea:
     kind_code, kind_name = text(kind, "Code"), text(kind, "Name")
     category = _CATEGORIES.get(kind_code or "")
     if category is None:
-        complain(kind, "Code", f"unknown value: {kind_code!r}" if kind_code else "missing")
+        complain_of_value(kind, "Code", kind_code)
         category = _Category(is_warning="警報" in (kind_name or ""))
     intensity = _intensity_range(node)
     stated_at = time(node, "ArrivalTime")
@@ -159,9 +167,9 @@ def _long_period_range(parent: Node) -> LongPeriodRange | None:
 def _bounds(node: Node, scale: Mapping[str, T]) -> tuple[T | None, T | None, bool]:
     lower, upper = text(node, "From"), text(node, "To")
     if lower and lower not in scale and lower != "不明":
-        complain(node, "From", f"unknown value: {lower!r}")
+        complain_of_value(node, "From", lower)
     if upper and upper not in scale and upper not in ("不明", "over"):
-        complain(node, "To", f"unknown value: {upper!r}")
+        complain_of_value(node, "To", upper)
     return scale.get(lower or ""), scale.get(upper or ""), upper == "over"
 
 

@@ -6,7 +6,7 @@ from typing_extensions import TypedDict
 
 from jmabus.events.envelope import Envelope, Severity
 from jmabus.events.prose import ProseBody
-from jmabus.events.reading import Node, child, complain, expect, text
+from jmabus.events.reading import Node, child, complain_of_value, expect, text
 
 NankaiStage = Literal[
     "investigating",
@@ -113,7 +113,7 @@ def read_nankai(body: Node, envelope: Envelope) -> NankaiBody:
     stage = _NANKAI_STAGES.get(code)
     if stage is None:
         if kind:
-            complain(child(info, "InfoSerial"), "Code", f"unknown value: {code!r}")
+            complain_of_value(child(info, "InfoSerial"), "Code", code)
         stage = nankai_stage_named_in(f"{kind['name'] if kind else ''} {envelope['title']}")
     return {"kind": kind, "stage": stage, "trigger": _TRIGGERS.get(code), **_advisory(body, info)}
 
@@ -138,7 +138,7 @@ def read_tokai(body: Node, envelope: Envelope) -> TokaiBody:
     kind = _kind(info, "東海関連情報番号コード")
     occasion = kind["code"] if kind else None
     if occasion and occasion not in _TOKAI_OCCASIONS:
-        complain(child(info, "InfoSerial"), "Code", f"unknown value: {occasion!r}")
+        complain_of_value(child(info, "InfoSerial"), "Code", occasion)
     stage = _TOKAI_OCCASIONS.get(occasion or "") or _TOKAI_BULLETINS[envelope["telegram"]["code"]]
     return {"kind": kind, "stage": stage, **_advisory(body, info)}
 

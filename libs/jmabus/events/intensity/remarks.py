@@ -7,7 +7,7 @@ from typing import Literal, TypeVar
 from typing_extensions import TypedDict
 
 from jmabus.events.envelope import Envelope
-from jmabus.events.reading import Node, child, complain
+from jmabus.events.reading import Node, child, complain_of_value
 
 T = TypeVar("T")
 
@@ -82,7 +82,7 @@ def read_remarks(body: Node, envelope: Envelope) -> Remarks:
         if comment["kind"] == "forecast":  # a new phrase here may well be about a tsunami
             for code in set(comment["codes"]) - _KNOWN:
                 forecast = child(child(body, "Comments"), "ForecastComment")
-                complain(forecast, "Code", f"unknown value: {code!r}")
+                complain_of_value(forecast, "Code", code)
     return {
         "tsunami_outlook": _first(_OUTLOOKS, codes),
         "tsunami_outlook_abroad": _first(_OUTLOOKS_ABROAD, codes),

@@ -5,7 +5,7 @@ from typing import Literal
 from typing_extensions import TypedDict
 
 from jmabus.events.places import Place, read_place
-from jmabus.events.reading import Node, child, children, complain, optional, text
+from jmabus.events.reading import Node, child, children, complain, complain_of_value, optional, text
 from jmabus.events.tsunami.waves import (
     IMPORTANT,
     NO_CONDITION,
@@ -133,7 +133,7 @@ def read_estimate(item: Node) -> TsunamiEstimate:
 def _read_kind(node: Node) -> TsunamiKind:
     code = text(node, "Code")
     if code not in _LEVELS:
-        complain(node, "Code", f"unknown value: {code!r}")
+        complain_of_value(node, "Code", code)
     return {"code": code, "name": text(node, "Name")}
 
 

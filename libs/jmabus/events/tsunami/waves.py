@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from typing_extensions import TypedDict
 
-from jmabus.events.reading import Node, child, complain, discard, expect, text
+from jmabus.events.reading import Node, child, complain_of_value, discard, expect, text
 from jmabus.events.values import Timestamp, half_width, number, term, time
 
 ArrivalState = Literal["imminent", "arriving", "arrived", "possibly_arrived"]
@@ -98,7 +98,7 @@ def read_arrival(first: Node) -> Arrival:
     condition = text(first, "Condition")
     state = None
     if condition and (state := _ARRIVAL_STATES.get(half_width(condition))) is None:
-        complain(first, "Condition", f"unknown value: {condition!r}")
+        complain_of_value(first, "Condition", condition)
     earliest = time(first, "ArrivalTime") or time(first, "ArrivalTimeFrom")
     latest = time(first, "ArrivalTimeTo")
     return {
@@ -119,7 +119,7 @@ def read_condition(wave: Node, *flags: str) -> Condition:
     words = tuple(half_width(written).split())
     for word in words:
         if word not in flags and word not in _INSTEAD_OF_A_HEIGHT:
-            complain(wave, "Condition", f"unknown value: {word!r}")
+            complain_of_value(wave, "Condition", word)
     return Condition(written, words)
 
 
@@ -138,7 +138,7 @@ def read_height(wave: Node, condition: Condition, key: str = "TsunamiHeight") ->
         try:
             qualifier = _described(description)
         except KeyError:
-            complain(element, "@description", f"unknown value: {description!r}")
+            complain_of_value(element, "@description", description)
     if metres is None and qualifier not in ("huge", "high"):
         qualifier = "unknown" if stated else None
         for word in condition.words:

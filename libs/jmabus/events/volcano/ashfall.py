@@ -102,9 +102,9 @@ def _read_zone(item: Node) -> AshfallZone:
     return {
         "kind": kind,
         "phenomenon": ASHFALL.meaning(kind).phenomenon,
-        "thickness_mm": _read_size(size, "降灰の厚さ", "mm"),
-        "load_g_m2": _read_size(size, "降灰量", "g/m2"),
-        "rock_size_cm": _read_size(size, "小さな噴石の大きさ", "cm"),
+        "thickness_mm": _read_size(size, "mm", "降灰の厚さ", "火山灰の深さ"),
+        "load_g_m2": _read_size(size, "g/m2", "降灰量"),
+        "rock_size_cm": _read_size(size, "cm", "小さな噴石の大きさ"),
         "direction": read_drift(direction),
         "direction_description": text(direction, "@description"),
         "distance_km": read_measurement(child(extent, "Distance"), "km"),
@@ -114,9 +114,9 @@ def _read_zone(item: Node) -> AshfallZone:
     }
 
 
-def _read_size(size: Node, quantity: str, unit: str) -> float | None:
+def _read_size(size: Node, unit: str, *names: str) -> float | None:
     """One element gives one of three quantities. Any other stays behind, to be reported."""
-    return read_measurement(size, unit) if peek(size, "@type") == quantity else None
+    return read_measurement(size, unit) if peek(size, "@type") in names else None
 
 
 def _read_ring(polygon: Node) -> list[list[float]]:

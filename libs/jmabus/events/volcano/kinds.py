@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 from typing_extensions import TypedDict
 
 from jmabus.events.envelope import Severity
-from jmabus.events.reading import Node, child, complain, text
+from jmabus.events.reading import Node, child, complain_of_value, text
 from jmabus.events.values import term
 
 VolcanoLevel = Literal[
@@ -173,6 +173,17 @@ ASHFALL = KindTable(
         "06": _NOTHING,
         "07": _NOTHING,
         "08": _NOTHING,
+        "21": _NOTHING,
+        "22": _NOTHING,
+        "23": _NOTHING,
+        # Under the title 火山灰予報: below 0.1 mm, then from 0.1 mm, 1 mm, 1, 3, 10 and 30 cm.
+        "31": Meaning("minor", phenomenon="light_ashfall"),
+        "32": Meaning("moderate", phenomenon="moderate_ashfall"),
+        **dict.fromkeys(
+            ("33", "34", "35", "36", "37"), Meaning("severe", phenomenon="heavy_ashfall")
+        ),
+        "40": Meaning("moderate", phenomenon="small_rocks"),
+        # Under the title 降灰予報.
         "70": Meaning("minor", phenomenon="ashfall"),
         "71": Meaning("minor", phenomenon="light_ashfall"),
         "72": Meaning("moderate", phenomenon="moderate_ashfall"),
@@ -211,7 +222,7 @@ def kind_of(item: Node) -> Node:
 def read_kind(node: Node, table: KindTable) -> VolcanoKind:
     code = text(node, "Code")
     if code not in table.known:
-        complain(node, "Code", f"unknown value: {code!r}")
+        complain_of_value(node, "Code", code)
     return {"code": code, "name": text(node, "Name")}
 
 

@@ -4,7 +4,7 @@ from typing import Literal
 
 from typing_extensions import TypedDict
 
-from jmabus.events.reading import Node, child, children, complain, text, texts
+from jmabus.events.reading import Node, child, children, complain, complain_of_value, text, texts
 from jmabus.events.values import duration_s, later, term, time
 from jmabus.events.weather.clock import NO_SPAN, Spans, read_reference, read_worded_time
 from jmabus.events.weather.kinds import Dialect, Hazard
@@ -130,7 +130,7 @@ def read_property(prop: Node, forecast: Forecast, spans: Spans, dialect: Dialect
     """Add one Property to a forecast."""
     name = text(prop, "Type") or ""
     if name not in PROPERTY_TYPES:
-        complain(prop, "Type", f"unknown value: {name!r}" if name else "missing")
+        complain_of_value(prop, "Type", name)
     hazard = PROPERTY_TYPES.get(name)
     for key in tuple(prop):
         if key == "SignificancyPart":

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Literal
 
 from jmabus.events.compass import OCTANTS
-from jmabus.events.reading import Node, children, complain, expect, text
+from jmabus.events.reading import Node, children, complain_of_value, expect, text
 from jmabus.events.values import half_width, number, term, time
 from jmabus.events.weather.clock import Spans, read_reference
 from jmabus.events.weather.quantity_shapes import (
@@ -166,7 +166,7 @@ def _window_h(value: Node) -> float | None:
     name = text(value, "@type") or ""
     hours = _hours_in(name)
     if hours is None:
-        complain(value, "@type", f"unknown value: {name!r}")
+        complain_of_value(value, "@type", name)
     return hours
 
 

@@ -5,7 +5,16 @@ from typing import Literal
 
 from typing_extensions import TypedDict
 
-from jmabus.events.reading import Node, child, children, complain, discard, peek, text
+from jmabus.events.reading import (
+    Node,
+    child,
+    children,
+    complain,
+    complain_of_value,
+    discard,
+    peek,
+    text,
+)
 from jmabus.events.values import Timestamp, duration_s, later, time
 from jmabus.events.weather.clock import read_issue_time, read_worded_time
 from jmabus.events.weather.forecast import Forecast, empty_forecast, read_notes, read_property
@@ -112,7 +121,7 @@ def read_warning(node: Node, dialect: Dialect) -> WeatherWarning | None:
     if status in _STATES:
         state, downgraded_from = _STATES[status]
     else:
-        complain(node, "Status", f"unknown value: {status!r}" if status else "missing")
+        complain_of_value(node, "Status", status)
         if "Code" not in node and "Name" not in node:
             return None
         state, downgraded_from = "lifted" if node.get("Code") == LIFTED_CODE else None, None
