@@ -10,10 +10,12 @@ from jmabus._version import __version__
 from jmabus.events.normalise import normalise as _normalise
 from jmabus.events.registry import Event
 from jmabus.telegram import Document, TelegramError, parse
+from jmabus.telegram.collector import without_collector as _without_collector
 
 __all__ = ["Document", "Event", "TelegramError", "__version__", "convert", "parse"]
 
 
+@_without_collector
 def convert(xml: bytes) -> Event:
     """Turn one telegram into its event. Raises `TelegramError` if it is no telegram."""
     return _normalise(parse(xml))

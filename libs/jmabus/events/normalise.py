@@ -23,6 +23,7 @@ from jmabus.events.registry import FAMILIES, Event
 from jmabus.events.values import later, term, time
 from jmabus.telegram import Document
 from jmabus.telegram.catalogue import TelegramType, look_up
+from jmabus.telegram.collector import without_collector
 
 EEW_LIFETIME_S = 180
 
@@ -47,6 +48,7 @@ _ENVELOPE_PARTS_OF_BODY = ("Text", "Notice", "Comment", "Comments")
 _AnyEvent = TypedEvent[str, str, Any]
 
 
+@without_collector
 def normalise(document: Document) -> Event:
     """Make the event of a document, which is used up in the process."""
     canonical = orjson.dumps(document, option=orjson.OPT_SORT_KEYS)

@@ -6,14 +6,15 @@ from contextlib import suppress
 from itertools import islice
 
 from lxml import etree
-from lxml.etree import _Element as Element
 
+from jmabus.telegram.collector import without_collector
 from jmabus.telegram.containers import unpack
 from jmabus.telegram.document import Document, to_document
 from jmabus.telegram.encoding import GARBLED_STATUSES
 from jmabus.telegram.errors import TelegramError
 from jmabus.telegram.limits import TOO_DEEP, check_attribute_count, check_node_count, check_size
 from jmabus.telegram.prolog import bare_xml
+from jmabus.telegram.scanning import scan
 
 _REPORT = "{http://xml.kishou.go.jp/jmaxml1/}Report"
 _AS_JMA_SENDS_IT = re.compile(rb'<\?xml version="1.0" encoding="(?:UTF|utf)-8" ?\?>\s*<Report\s')
@@ -39,6 +40,7 @@ class _PerThread(threading.local):
 _per_thread = _PerThread()
 
 
+@without_collector
 def parse(xml: bytes) -> Document:
     """Return the content of a telegram's `<Report>` as dicts, lists and strings.
 
@@ -48,23 +50,13 @@ def parse(xml: bytes) -> Document:
     if not isinstance(xml, bytes):
         raise TypeError(f"expected the bytes of a telegram, not {type(xml).__name__}")
     check_size(xml)
-    root = _read_ordinary(xml)
-    if root is None:
-        root = _read_any(xml)
-    document = to_document(root) if len(root) else {}
-    _check_is_telegram(root, document)
-    return document
-
-
-def _read_ordinary(xml: bytes) -> Element | None:
-    """The short way, for the form that JMA itself sends."""
-    if _AS_JMA_SENDS_IT.match(xml):
+    if _AS_JMA_SENDS_IT.match(xml):  # nothing to unwrap or decode
         with suppress(etree.XMLSyntaxError):
             return _read(xml)
-    return None
+    return _read_any(xml)
 
 
-def _read_any(data: bytes) -> Element:
+def _read_any(data: bytes) -> Document:
     (_, content), *others = islice(unpack(data), 2)
     if others:
         raise TelegramError("the input holds several telegrams, where one was expected")
@@ -81,18 +73,22 @@ def _read_any(data: bytes) -> Element:
         raise TelegramError(f"malformed XML: {' '.join(error.msg.split()):.200}") from None
 
 
-def _read(xml: bytes) -> Element:
+def _read(xml: bytes) -> Document:
     check_node_count(xml)
-    root = etree.fromstring(xml, _per_thread.parser)
-    check_attribute_count(xml, root)
-    return root
+    root_name, document = _REPORT, scan(xml)
+    if document is None:
+        root = etree.fromstring(xml, _per_thread.parser)
+        check_attribute_count(xml, root)
+        root_name, document = str(root.tag), to_document(root) if len(root) else {}
+    _check_is_telegram(root_name, document)
+    return document
 
 
-def _check_is_telegram(root: Element, document: Document) -> None:
+def _check_is_telegram(root_name: str, document: Document) -> None:
     control = document.get("Control")
     control = control if isinstance(control, dict) else {}
     # Some tools strip namespaces, so one that is missing is forgiven if the rest is there.
-    if root.tag != _REPORT and not (root.tag == "Report" and "Title" in control):
+    if root_name != _REPORT and not (root_name == "Report" and "Title" in control):
         raise TelegramError("XML, but not a JMA telegram: <Report> is not in JMA's namespace")
     if not ("Control" in document or "Head" in document or "Body" in document):
         raise TelegramError("not a JMA telegram: <Report> has no Control, Head or Body")
