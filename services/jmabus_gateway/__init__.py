@@ -13,7 +13,7 @@ from jmabus_gateway.api import Api
 from jmabus_gateway.guards import Guards
 from jmabus_gateway.journal import Journal
 from jmabus_gateway.lanes import Lanes
-from jmabus_gateway.pages import board_routes
+from jmabus_gateway.pages import page_routes
 from jmabus_gateway.readers import Readers
 from jmabus_gateway.settings import GatewaySettings
 from jmabus_gateway.streams import Streams
@@ -32,7 +32,7 @@ async def service(context: Context) -> AsyncIterator[list[Job]]:
     with closing(Worker()) as worker:
         readers = Readers(context, settings, journal, lanes, worker, streams.wake)
         context.app.add_routes(Api(context.bus, settings, journal, lanes, streams, worker).routes())
-        context.app.add_routes(board_routes())
+        context.app.add_routes(page_routes())
         Guards(settings).install(context.app)
         context.app.on_shutdown.append(streams.end_all)
         yield [*readers.jobs(), streams.give_turns, streams.keep_beating]

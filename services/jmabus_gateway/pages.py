@@ -1,4 +1,4 @@
-"""The board's files. They hold no data, so they need no token."""
+"""The board's files and the OpenAPI document. They hold no data, so they need no token."""
 
 from importlib.resources import files
 from pathlib import PurePath
@@ -13,7 +13,8 @@ _TYPES = {
 }
 
 
-def board_routes() -> list[web.RouteDef]:
+def page_routes() -> list[web.RouteDef]:
+    openapi = files(__package__).joinpath("openapi.json").read_bytes()
     contents = {
         entry.name: (entry.read_bytes(), content_type)
         for entry in files(__package__).joinpath("board").iterdir()
@@ -26,4 +27,11 @@ def board_routes() -> list[web.RouteDef]:
             raise web.HTTPNotFound
         return web.Response(body=found[0], content_type=found[1], charset="utf-8")
 
-    return [web.get("/", send_file), web.get("/board/{file}", send_file)]
+    async def send_openapi(_request: web.Request) -> web.Response:
+        return web.Response(body=openapi, content_type="application/json")
+
+    return [
+        web.get("/", send_file),
+        web.get("/board/{file}", send_file),
+        web.get("/openapi.json", send_openapi),
+    ]

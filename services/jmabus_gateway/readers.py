@@ -84,8 +84,12 @@ class Readers:
                         _skip_to(logs[partition], offset)
 
     async def _add(self, log: Log, record: Record) -> None:
-        read = partial(read_entry, self._journal.kinds[log.name], record)
-        entry = await self._worker.run(0 if log.is_urgent else len(record.value or b""), read)
+        kind = self._journal.kinds[log.name]
+        if log.is_urgent or kind != "event":  # an early warning may be next on the same topic
+            entry = read_entry(kind, record)
+        else:
+            size = len(record.value or b"")
+            entry = await self._worker.run(size, partial(read_entry, kind, record))
         _skip_to(log, record.offset)
         if entry is None:
             logger.warning("%s: skipped offset %d, which is not ours", record.topic, record.offset)
@@ -107,6 +111,9 @@ class Readers:
 
 def _skip_to(log: Log, offset: int) -> None:
     """Records that Kafka deleted before they were read are a gap, except in the compacted state."""
-    if offset != log.end and log.name != "state":
-        log.floor = max(log.floor, offset)
-    log.end = max(log.end, offset)
+    if offset < log.end:
+        # Every stream would wait at an offset that is far off, and call itself up to date.
+        raise RuntimeError(f"{log.partition.topic} has been cut back or made anew: start again")
+    if offset > log.end and log.name != "state":
+        log.floor = offset
+    log.end = offset

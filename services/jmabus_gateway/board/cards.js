@@ -5,10 +5,10 @@ import { intensityText, language, say, timeOf } from "./words.js";
 
 const SEVERITY = { none: 0, minor: 1, moderate: 2, unknown: 2.2, severe: 3, extreme: 4 };
 const LEVEL = { advisory: 1, warning: 2, unknown: 2.2, danger: 3, emergency: 4 };
-// A tsunami leaves the least time, so it stands above anything else of its level.
-const TSUNAMI = { forecast: 0.5, advisory: 2.5, unknown: 4.4, warning: 4.5, major_warning: 5 };
+// A tsunami leaves the least time, so it stands higher than its name alone would put it.
+const TSUNAMI = { forecast: 0.5, advisory: 2.95, unknown: 4.4, warning: 4.5, major_warning: 5 };
 const VOLCANO_TONES = { 2: "advisory", 3: "orange", 4: "warning", 5: "danger" };
-export const SEVERITY_TONES = {
+const SEVERITY_TONES = {
   minor: "advisory",
   moderate: "warning",
   severe: "danger",
@@ -61,7 +61,7 @@ function townsOf(value, filter, ownNames = [], holders = []) {
   return named || holders.some((it) => filter.holds(it)) ? value.municipalities : null;
 }
 
-export function heightText({ height_m: metres, height_qualifier: qualifier }) {
+function heightText({ height_m: metres, height_qualifier: qualifier }) {
   const text = metres === null ? "" : `${metres}m`;
   return say(`height.${qualifier}`, text) ?? text;
 }
@@ -113,7 +113,7 @@ function tornado(value, filter) {
   const towns = townsOf(value, filter, [], [value]);
   if (!towns) return [];
   const rows = [{ label: value.name, lead: value.sighted && say("sighted"), names: namesOf(towns) }];
-  return [{ title: say("tornado"), tone: "advisory", rank: SEVERITY[value.severity], rows }];
+  return [{ title: say("tornado"), tone: "advisory", rank: value.sighted ? 2.1 : 1.5, rows }];
 }
 
 function volcano(value, filter) {

@@ -19,8 +19,9 @@ export function trustIn(link) {
 
 function laneText({ lane, condition, sources = [] }) {
   const down = lane === "state" ? [] : sources.filter((source) => !source.ok);
+  const word = lane === "state" && condition === "no_source" ? "no_input" : condition;
   const names = down.length ? ` (${down.map((source) => source.name).join(", ")})` : "";
-  return `${say(`lane.${lane}`)}: ${say(`condition.${condition}`)}${names}`;
+  return `${say(`lane.${lane}`)}: ${say(`condition.${word}`)}${names}`;
 }
 
 export function drawTrust(link, trust, lastLiveAt) {

@@ -1,10 +1,10 @@
 // Drawing the early warnings, the cards and the recent events.
 
-import { SEVERITY_TONES, quakeText } from "./cards.js";
+import { quakeText } from "./cards.js";
 import { button, byId, el, fill, toned } from "./dom.js";
 import { intensityText, language, say, timeOf } from "./words.js";
 
-const FOLDED = { rows: 4, names: 10, coasts: 24 };
+const FOLDED = { rows: 4, names: 12, coasts: 24 };
 
 /** `board` has `open(id)`, `isFiction(value)`, the set `unfolded`, and `redraw()`. */
 export function drawCards(cards, board) {
@@ -35,11 +35,13 @@ function drawCard(card, board) {
     return fits ? drawRow(row, names) : [];
   });
   const toggle = () => {
-    board.unfolded[isOpen ? "delete" : "add"](card.id);
+    if (isOpen) board.unfolded.delete(card.id);
+    else board.unfolded.add(card.id);
     board.redraw();
   };
-  const node = el(
-    `article.card${card.coasts.length > 3 ? ".wide" : ""}`,
+  const places = [...card.rows.values()].reduce((sum, row) => sum + row.names.length, 0);
+  return el(
+    `article.card${card.coasts.length > 3 || places > 30 ? ".wide" : ""}`,
     toned(card.tone, el(
       "header",
       el("h3", card.title),
@@ -51,7 +53,6 @@ function drawCard(card, board) {
     rows.length > 0 && el("dl", rows),
     (left > 0 || isOpen) && button(".more", toggle, isOpen ? say("less") : say("more", left)),
   );
-  return node;
 }
 
 function drawCoast({ name, height, detail }) {
@@ -99,11 +100,12 @@ function rangeText(range) {
 
 export function drawEvents(events, board) {
   const row = (event) => {
+    const severity = say(`severity.${event.severity}`) ? event.severity : "unknown";
     const item = button(
       ".event",
       () => board.open(event.id),
       el("time", timeOf(event.sent_at)),
-      toned(SEVERITY_TONES[event.severity], el("span.chip", say(`severity.${event.severity}`))),
+      el(`span.chip.${severity}`, say(`severity.${severity}`)),
       el("span.summary", event.summary[language]),
     );
     item.dataset.id = event.id;

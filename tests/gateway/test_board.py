@@ -1,0 +1,214 @@
+"""The board, in real Chromium."""
+
+import re
+import shutil
+import time
+from datetime import UTC, datetime
+
+import pytest
+from playwright.async_api import async_playwright, expect
+
+from jmabus.telegram import peek
+from jmabus_cli.timeshift import shift
+from tests.support.gateway import demo
+from tests.support.pipeline import STAGES
+from tests.support.telegrams import fixture
+from tests.support.waiting import DEADLINE_S
+
+pytestmark = pytest.mark.acceptance
+
+expect.set_options(timeout=DEADLINE_S * 1000)
+
+CLEAR = "No warning received is in force"
+NOT_CURRENT = "This board is not current"
+ONE_OF_EACH_CARD = {
+    "intensity/report": "Earthquake, intensity",
+    "intensity/nankai": "Nankai Trough",
+    "volcano/warning": "Volcanic alert level",
+    "weather/warning": "heavy rain",
+    "bulletins/flood": "river flood",
+    "bulletins/tornado": "Tornado advisory",
+}
+
+
+@pytest.fixture
+async def page():
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if chromium is None:
+        pytest.skip("chromium is not on the PATH")
+    loopback_only = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+    async with async_playwright() as playwright:
+        browser = await playwright.chromium.launch(executable_path=chromium, args=[loopback_only])
+        opened = await browser.new_page(locale="en-GB", timezone_id="America/Chicago")
+        faults, opened.requests = [], []
+        opened.on("pageerror", faults.append)
+        opened.on("console", lambda line: "Policy" in line.text and faults.append(line.text))
+        opened.on("request", lambda request: opened.requests.append(request.url))
+        yield opened
+        await browser.close()
+    assert not faults
+    assert all(url.startswith("http://127.0.0.1:") for url in opened.requests)
+
+
+@pytest.fixture
+def start(pipeline):
+    async def start_everything(push_lanes="eew,urgent,routine", **settings):
+        pipeline.settings["heartbeat_interval"] = 0.5
+        await pipeline.start("fetcher", sources="push", push_token="t", push_lanes=push_lanes)
+        return await pipeline.start(*STAGES, "eew", "tracker", "gateway", **settings)
+
+    return start_everything
+
+
+async def test_a_tsunami_warning_appears_and_lifts_with_no_reload(pipeline, start, page):
+    telegrams = demo()
+    await page.goto((await start()).url)
+    await expect(page.locator("#empty")).to_contain_text(CLEAR)
+
+    await pipeline.send(telegrams["tsunami"])
+    await expect(page.locator(".card h3")).to_have_text(["Tsunami warning", "Tsunami advisory"])
+    await expect(page.locator(".card").first).to_contain_text(re.compile("Fiction.*宮崎県3m"))
+    await expect(page.locator("#fiction")).to_be_visible()
+    await expect(page.locator("#empty")).to_be_hidden()
+
+    await pipeline.send(telegrams["tsunami_lifted"])
+    await expect(page.locator(".card h3", has_text=re.compile("warning|advisory"))).to_have_count(0)
+    await expect(page.locator(".event")).to_have_count(2)
+    assert sum(url.endswith("main.js") for url in page.requests) == 1
+
+
+@pytest.mark.parametrize("service", ["fetcher", "fanout", "tracker", "gateway"])
+async def test_an_empty_board_stops_saying_clear_when_a_service_stops(
+    pipeline, start, page, service
+):
+    await page.goto((await start()).url)
+    await expect(page.locator("#empty")).to_contain_text(CLEAR)
+    await expect(page.locator("#stale")).to_be_hidden()
+
+    await pipeline.services[service].kill()
+
+    await expect(page.get_by_text(NOT_CURRENT)).to_be_visible()
+    await expect(page.locator("#empty")).to_have_text("What is in force is unknown")
+
+
+async def test_what_was_lifted_while_the_gateway_was_away_goes(pipeline, start, page):
+    telegrams = demo()
+    gateway = await start()
+    await pipeline.send(telegrams["tsunami"])
+    await page.goto(gateway.url)
+    warning = page.locator(".card h3", has_text="Tsunami warning")
+    await expect(warning).to_be_visible()
+
+    await gateway.kill()
+    await expect(page.get_by_text("The gateway cannot be reached")).to_be_visible()
+    await expect(warning).to_be_visible()
+    await pipeline.send(telegrams["tsunami_lifted"])
+    await pipeline.start("gateway", http_port=gateway.port)
+
+    await expect(warning).to_have_count(0)
+    await expect(page.locator("#stale")).to_be_hidden()
+
+
+async def test_a_tab_that_has_slept_is_stale_the_moment_that_it_wakes(start, page):
+    await page.goto((await start()).url)
+    await expect(page.locator("#empty")).to_contain_text(CLEAR)
+
+    on_waking = await page.evaluate("""() => {
+        const now = Date.now;
+        Date.now = () => now() + 3600e3;
+        document.dispatchEvent(new Event("visibilitychange"));
+        return document.body.innerText;
+    }""")
+
+    assert NOT_CURRENT in on_waking
+    assert CLEAR not in on_waking
+    await expect(page.locator("#empty")).to_contain_text(CLEAR)
+
+
+async def test_having_no_eew_source_is_said_calmly(start, page):
+    await page.goto((await start(push_lanes="urgent,routine", gateway_eew=True)).url)
+
+    await expect(page.locator("#empty")).to_contain_text("Early warnings are not covered")
+    await expect(page.locator("#lanes")).to_contain_text("Early warnings: no source configured")
+    await expect(page.locator("#stale")).to_be_hidden()
+
+
+async def test_the_eew_banner_the_filter_and_the_languages(pipeline, start, page):
+    telegrams = demo()
+    del telegrams["tsunami_lifted"]
+    await page.goto((await start(gateway_eew=True)).url)
+    await pipeline.send(*telegrams.values())
+    await expect(page.locator("#eew")).to_contain_text(
+        re.compile("Early Warning.*宮崎.*5\\+ to 6-")
+    )
+
+    await page.get_by_placeholder("Filter by place").fill("高松")
+    await page.get_by_role("button", name="日本語").click()
+
+    titles = ["津波警報", "レベル4 大雨危険警報", "津波注意報"]
+    await expect(page.locator(".card h3")).to_have_text(titles)
+    await expect(page.locator("#eew")).to_contain_text("緊急地震速報（警報）")
+    hours_in_japan = {(time.gmtime(time.time() - lag).tm_hour + 9) % 24 for lag in (0, 60)}
+    assert int((await page.locator("#clock").inner_text())[:2]) in hours_in_japan
+
+
+async def test_markup_in_a_telegram_stays_text(pipeline, start, page):
+    markup = "<img src=x onerror=alert(1)><b id=injected>"
+    escaped = markup.replace("<", "&lt;").replace(">", "&gt;")
+    await page.goto((await start()).url)
+    await pipeline.send(demo()["tsunami"].replace("宮崎県".encode(), escaped.encode()))
+
+    await expect(page.locator(".card .name").first).to_have_text(markup)
+    await page.locator(".event", has_text=markup).click()
+    await expect(page.locator("#detail-body")).to_contain_text("<img src=x")
+    await page.get_by_role("button", name="JSON").click()
+    await expect(page.locator("#detail-body")).to_contain_text(
+        f'"headline": "【架空のデモ】{markup}'
+    )
+    assert await page.locator("#injected, img[src=x]").count() == 0
+
+
+async def test_the_token_travels_in_a_header_alone(start, page):
+    gateway = await start(gateway_token="s3cret+/=")
+    await page.goto(gateway.url)
+    await expect(page.get_by_text("The right token is needed")).to_be_visible()
+
+    await page.get_by_label("Token").fill("s3cret+/=")
+    await page.keyboard.press("Enter")
+    await expect(page.locator("#empty")).to_contain_text(CLEAR)
+
+    await page.evaluate("sessionStorage.clear()")
+    await page.goto(f"{gateway.url}/?again#token=s3cret+/=")
+    await expect(page.locator("#empty")).to_contain_text(CLEAR)
+    assert not [url for url in (*page.requests, page.url) if "s3cret" in url]
+
+
+async def test_every_kind_of_card_fits_a_phone_and_every_colour_can_be_read(pipeline, start, page):
+    gateway = await start(gateway_eew=True)
+    for name in ("eew/warning", "tsunami/warning", "tsunami/information", *ONE_OF_EACH_CARD):
+        xml = fixture(name)
+        await pipeline.send(shift(xml, datetime.now(UTC) - peek(xml).sent_at))
+    await page.set_viewport_size({"width": 340, "height": 700})
+    await page.goto(gateway.url)
+    for title in ("Major tsunami warning", *ONE_OF_EACH_CARD.values()):
+        await expect(page.locator(".card h3", has_text=title).first).to_be_visible()
+
+    assert await page.evaluate("document.documentElement.scrollWidth") <= 340
+    assert not re.search(r"undefined|\bnull\b|NaN|\[object", await page.inner_text("body"))
+    css = (await gateway.get("/board/tones.css"))[1]
+    pairs = re.findall(r"--tone: #(\w+); --on-tone: #(\w+)", css)
+    assert len(pairs) > 10
+    assert [pair for pair in pairs if contrast(*pair) < 4.5] == []
+
+
+def contrast(*colours):
+    """By WCAG 2."""
+
+    def luminance(colour):
+        digits = colour if len(colour) == 6 else "".join(digit * 2 for digit in colour)
+        parts = [byte / 255 for byte in bytes.fromhex(digits)]
+        r, g, b = (p / 12.92 if p <= 0.04045 else ((p + 0.055) / 1.055) ** 2.4 for p in parts)
+        return 0.2126 * r + 0.7152 * g + 0.0722 * b
+
+    dark, light = sorted(map(luminance, colours))
+    return (light + 0.05) / (dark + 0.05)

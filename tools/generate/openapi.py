@@ -1,0 +1,201 @@
+"""The gateway's OpenAPI document. It ships in the package; `schemas/openapi.json` links to it."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any, get_args
+
+from jmabus import __version__
+from jmabus.bus.topics import CATEGORIES
+from jmabus.client.filter import MinSeverity
+from jmabus.events.envelope import Category, TypedEvent
+from jmabus.events.registry import FAMILIES
+from jmabus.events.shaking import INTENSITY_RANKS
+from jmabus.state import StateChange, StateValue
+from jmabus.text import LANGUAGES
+from jmabus_gateway.api import DEFAULT_LIMIT, INCLUDES, MAX_LIMIT
+from jmabus_gateway.entries import LEFT_OUT
+from jmabus_gateway.lanes import GatewayStatus
+from jmabus_gateway.query import FILTERS
+from tools.generate.markdown import NOTICE
+from tools.generate.schemas import Schema, _layout, record_schema
+
+OWNED: tuple[str, ...] = ("services/jmabus_gateway/openapi.json",)
+
+_TEXT: Schema = {"type": "string"}
+_FLAG: Schema = {"type": "boolean", "default": False}
+_REFUSALS = {
+    "400": "A parameter is wrong or unknown. `parameter` names it.",
+    "401": "The gateway has a token, and the request lacks it.",
+    "403": "It asks for Earthquake Early Warnings, which this gateway does not serve.",
+    "404": "No event that the gateway still keeps has this id.",
+    "503": "The gateway is starting or full. Try again after `Retry-After` seconds.",
+}
+_MESSAGES = {
+    "event": "AnyEvent",
+    "change": "AnyChange",
+    "state": "StateEntry",
+    "heartbeat": "GatewayStatus",
+    "gap": "Gap",
+}
+
+
+def files() -> Iterator[tuple[str, str]]:
+    text = _layout(document()).replace("#/$defs/", "#/components/schemas/")
+    yield OWNED[0], text + "\n"
+
+
+def document() -> Schema:
+    return {
+        "openapi": "3.1.0",
+        "x-notice": NOTICE,
+        "info": {
+            "title": "jmabus gateway",
+            "version": __version__,
+            "summary": "JMA's disaster telegrams as JSON events, and what is in force. Read-only.",
+        },
+        "security": [{}, {"token": []}],
+        "paths": _paths(),
+        "components": {
+            "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
+            "parameters": _parameters(),
+            "schemas": _schemas(),
+        },
+    }
+
+
+def _paths() -> Schema:
+    stream = {
+        "text/event-stream": {
+            "schema": _TEXT,
+            "x-messages": {name: _ref(schema) for name, schema in _MESSAGES.items()},
+        }
+    }
+    return {
+        "/v1/status": _get("getStatus", "Whether each lane is up to date.", _json("GatewayStatus")),
+        "/v1/state": _get(
+            "getState", "What is in force, by key.", _json("StatePage"), ("prefix", "areas"), "403"
+        ),
+        "/v1/events": _get(
+            "listEvents",
+            "Recent events, the last published first.",
+            _json("EventPage"),
+            (*FILTERS, "abridged", "limit", "before"),
+            "403",
+        ),
+        "/v1/events/{id}": _get(
+            "getEvent",
+            "One recent event, whole: as JSON, or as a Japanese bulletin.",
+            _json("Event") | {"text/plain": {"schema": _TEXT}},
+            ("id", "format"),
+            "404",
+        ),
+        "/v1/stream": _get(
+            "openStream",
+            "Server-Sent Events. `x-messages` gives the data of each kind of message.",
+            stream,
+            (*FILTERS, "abridged", "include", "last_event_id", "Last-Event-ID"),
+            "403",
+        ),
+    }
+
+
+def _get(
+    name: str, summary: str, content: Schema, parameters: tuple[str, ...] = (), *refusals: str
+) -> Schema:
+    responses = {"200": {"description": summary, "content": content}} | {
+        status: {"description": _REFUSALS[status], "content": _json("Refusal")}
+        for status in ("400", "401", *refusals, "503")
+    }
+    return {
+        "get": {
+            "operationId": name,
+            "summary": summary,
+            "parameters": [{"$ref": f"#/components/parameters/{each}"} for each in parameters],
+            "responses": responses,
+        }
+    }
+
+
+def _parameters() -> Schema:
+    limit = {"type": "integer", "minimum": 1, "maximum": MAX_LIMIT, "default": DEFAULT_LIMIT}
+    resume = "The `id` of the last message received, to resume after it."
+    table: dict[str, tuple[Schema, str]] = {
+        "categories": (_list(_enum(CATEGORIES)), "Events of these categories."),
+        "types": (_list(_enum(FAMILIES)), "Events of these types too. Bulk types come only so."),
+        "areas": (_list(_TEXT), "Area keys, such as `municipality:1720400` or `tsunami:360`."),
+        "min_severity": (_enum(get_args(MinSeverity)), "The least severity."),
+        "min_intensity": (_enum(INTENSITY_RANKS), "The least shaking, forecast or observed."),
+        "drills": (_FLAG, "Drills and tests too."),
+        "legacy": (_FLAG, "Events that repeat a newer type's news too."),
+        "expired": (_FLAG, "Early warnings that have expired too."),
+        "abridged": (_FLAG, "Abridge every event and change, not only the large ones."),
+        "limit": (limit, "The most events on a page. A page of large events has fewer."),
+        "before": (_TEXT, "The `next` of the page before."),
+        "prefix": (_TEXT, "A kind of key, such as `tsunami`, or more of one: `weather/17`."),
+        "format": (_enum(["json", "text"]), "`text` for the bulletin."),
+        "include": (_list(_enum(INCLUDES)), "What to send. By default, events and changes."),
+        "last_event_id": (_TEXT, f"{resume} For a client that cannot set the header."),
+        "Last-Event-ID": (_TEXT, resume),
+        "id": (_TEXT, "The event's `id`."),
+    }
+    elsewhere: Schema = {"id": {"in": "path", "required": True}, "Last-Event-ID": {"in": "header"}}
+    return {
+        name: {"name": name, "in": "query", "description": description, "schema": schema}
+        | elsewhere.get(name, {})
+        for name, (schema, description) in table.items()
+    }
+
+
+def _schemas() -> Schema:
+    found: Schema = {}
+    shapes = {
+        "Event": TypedEvent[str, Category, dict[str, Any] | None],
+        "GatewayStatus": GatewayStatus,
+        "StateValue": StateValue,
+        "StateChange": StateChange,
+    }
+    for name, shape in shapes.items():
+        schema = record_schema(name, shape)
+        del schema["$schema"]
+        found |= schema.pop("$defs", {}) | {name: schema}
+    event = found["Event"]
+    event["description"] = "An event. `schemas/events/` has the whole schema of each type."
+    summary = _object(**dict.fromkeys(LANGUAGES, _TEXT))
+    status, text_or_null = _ref("GatewayStatus"), {"type": ["string", "null"]}
+    return {
+        "StatePage": _object(status=status, state=_list(_ref("StateEntry"))),
+        "StateEntry": _object(key=_TEXT, value={"anyOf": [_ref("StateValue"), {"type": "null"}]}),
+        "EventPage": _object(status=status, events=_list(_ref("AnyEvent")), next=text_or_null),
+        "AnyEvent": {"oneOf": [_ref("Event"), _ref("AbridgedEvent")]},
+        "AbridgedEvent": _abridged(found, "Event", LEFT_OUT, summary=summary),
+        "AnyChange": {"oneOf": [_ref("StateChange"), _ref("AbridgedChange")]},
+        "AbridgedChange": _abridged(found, "StateChange", ("before", "after")),
+        "Gap": _object(topics=_list(_TEXT)),
+        "Refusal": _object(error=_TEXT, parameter=text_or_null),
+        **found,
+    }
+
+
+def _abridged(found: Schema, name: str, left_out: tuple[str, ...], **added: Schema) -> Schema:
+    kept = {key: _ref(f"{name}/properties/{key}") for key in found[name]["properties"]}
+    kept = {key: schema for key, schema in kept.items() if key not in left_out}
+    return _object(**kept, abridged={"const": True}, **added)
+
+
+def _object(**properties: Schema) -> Schema:
+    return {"type": "object", "properties": properties, "required": list(properties)}
+
+
+def _list(items: Schema) -> Schema:
+    return {"type": "array", "items": items}
+
+
+def _enum(values: Iterable[str]) -> Schema:
+    return {"type": "string", "enum": list(values)}
+
+
+def _ref(name: str) -> Schema:
+    return {"$ref": f"#/components/schemas/{name}"}
+
+
+def _json(name: str) -> Schema:
+    return {"application/json": {"schema": _ref(name)}}
