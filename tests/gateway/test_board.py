@@ -25,7 +25,7 @@ ONE_OF_EACH_CARD = {
     "intensity/report": "Earthquake, intensity",
     "intensity/nankai": "Nankai Trough",
     "volcano/warning": "Volcanic alert level",
-    "weather/warning": "heavy rain",
+    "weather/warning": "storm surge",
     "bulletins/flood": "river flood",
     "bulletins/tornado": "Tornado advisory",
 }
@@ -166,6 +166,18 @@ async def test_markup_in_a_telegram_stays_text(pipeline, start, page):
         f'"headline": "【架空のデモ】{markup}'
     )
     assert await page.locator("#injected, img[src=x]").count() == 0
+
+
+async def test_an_open_bulletin_makes_way_for_an_early_warning(pipeline, start, page):
+    telegrams = demo()
+    await page.goto((await start(gateway_eew=True)).url)
+    await pipeline.send(telegrams["volcano"])
+    await page.locator(".card .when").click()
+    await expect(page.locator("#detail-body")).to_contain_text("諏訪之瀬島")
+
+    await pipeline.send(telegrams["eew_warning"])
+
+    await expect(page.locator("#detail")).to_be_hidden()
 
 
 async def test_the_token_travels_in_a_header_alone(start, page):

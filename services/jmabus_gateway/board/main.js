@@ -20,6 +20,7 @@ let unconfirmed = new Set();
 let filter = new PlaceFilter("");
 let lastLiveAt = null;
 let drawTimer = null;
+let alarms = [];
 
 const link = new Link({
   opened() {
@@ -84,10 +85,19 @@ function drawPresent() {
   const isCurrent = (value) => value.type === "eew" && !(Date.parse(value.expires_at) < link.now);
   const reports = [...state.values()].filter(isCurrent);
   drawEarlyWarnings(reports, board);
+  uncoverNewAlarms(trust);
   byId("empty").hidden = byId("cards").children.length + reports.length > 0;
   const [title, ...notes] = wordsForEmpty(trust).filter(Boolean);
   byId("empty").classList.toggle("clear", trust.level === "live" && !filter.text);
   fill(byId("empty"), [el("strong", title), ...notes.map((note) => el("p", note))]);
+}
+
+/** An open bulletin must not hide an early warning, a tsunami, or the loss of the pipeline. */
+function uncoverNewAlarms(trust) {
+  const earlier = alarms;
+  alarms = [...state.keys()].filter((key) => /^(eew|tsunami)\//.test(key));
+  if (trust.level === "stale") alarms.push("stale");
+  if (alarms.some((alarm) => !earlier.includes(alarm))) byId("detail").close();
 }
 
 function wordsForEmpty(trust) {

@@ -4,7 +4,7 @@ import { quakeText } from "./cards.js";
 import { button, byId, el, fill, toned } from "./dom.js";
 import { intensityText, language, say, timeOf } from "./words.js";
 
-const FOLDED = { rows: 4, names: 12, coasts: 24 };
+const FOLDED = { rows: 4, names: 12 };
 
 /** `board` has `open(id)`, `isFiction(value)`, the set `unfolded`, and `redraw()`. */
 export function drawCards(cards, board) {
@@ -28,7 +28,7 @@ function drawCard(card, board) {
     left += isOpen ? 0 : Math.max(0, items.length - most);
     return isOpen ? items : items.slice(0, most);
   };
-  const coasts = shown(card.coasts.sort((a, b) => b.metres - a.metres || 0), FOLDED.coasts);
+  const coasts = card.coasts.sort((a, b) => b.metres - a.metres || 0); // never folded away
   const rows = [...card.rows.values()].flatMap((row, index) => {
     const fits = isOpen || index < FOLDED.rows;
     const names = shown(row.names.length ? row.names : [""], fits ? FOLDED.names : 0);
