@@ -18,7 +18,7 @@ from jmabus_gateway.errors import RefusalError
 from jmabus_gateway.guards import cut_off
 from jmabus_gateway.lanes import Lanes
 from jmabus_gateway.settings import GatewaySettings
-from jmabus_gateway.stream import OverrunError, Stream
+from jmabus_gateway.stream import WRITE_BYTES, OverrunError, Stream
 
 TURNS_AT_ONCE = 8
 STATUS_CHECK_S = 0.25
@@ -34,6 +34,7 @@ class Streams:
         self._queue: OrderedDict[Stream, None] = OrderedDict()
         self._news: set[str] = set()
         self._called = asyncio.Event()
+        self._last_write = 0
         self._ending = False
         self._gauge = metrics.GATEWAY_STREAMS.labels("/v1/stream")
         self._slow, self._full = map(metrics.GATEWAY_CUT_OFF.labels, ("slow", "full"))
@@ -79,8 +80,9 @@ class Streams:
             if self._news and (not self._queue or turns >= len(self._open)):
                 self._enqueue_for_news()
                 turns = 0
-            turns += TURNS_AT_ONCE
-            for _ in range(min(TURNS_AT_ONCE, len(self._queue))):
+            at_once = 1 if self._last_write > WRITE_BYTES else TURNS_AT_ONCE
+            turns += at_once
+            for _ in range(min(at_once, len(self._queue))):
                 stream, _ = self._queue.popitem(last=False)
                 stream.has_turn = True
                 stream.woken.set()
@@ -124,6 +126,7 @@ class Streams:
 
     async def _write(self, response: web.StreamResponse, data: bytes) -> None:
         if data:
+            self._last_write = len(data)
             async with asyncio.timeout(self._settings.gateway_write_timeout):
                 await response.write(data)
 

@@ -4,7 +4,6 @@ import asyncio
 import itertools
 import os
 import shutil
-import socket
 import sys
 from collections.abc import Awaitable
 from contextlib import aclosing
@@ -31,10 +30,10 @@ from jmabus_cli.inputs import Failures
 from jmabus_cli.sending import send_files
 from jmabus_cli.services import SERVICES
 from jmabus_cli.up.crew import Member, hire
+from jmabus_cli.up.port import usual_port_if_free
 from jmabus_gateway.settings import GatewaySettings
 
 LIVE_SOURCES = ("jma", "dmdata")
-BOARD_PORT = 8080
 
 
 class Show:
@@ -59,8 +58,11 @@ class Show:
             start = await bus.end_offsets([*self._topics.events(), self._topics.dead_letter])
             if self._once:
                 await self._note_earlier_events(bus)
-            with TemporaryDirectory(prefix="jmabus-") as spool:
-                crew = [hire(name, bus, self._settings_of(name, spool)) for name in SERVICES]
+            with (
+                TemporaryDirectory(prefix="jmabus-") as spool,
+                usual_port_if_free(self._settings.http_host) as port,
+            ):
+                crew = [hire(name, bus, self._settings_of(name, spool, port)) for name in SERVICES]
                 jobs: list[Awaitable[object]] = [member.run() for member in crew]
                 jobs += [self._print_events(bus, start), self._direct(bus, crew, Path(spool))]
                 await run_together(jobs)
@@ -74,7 +76,7 @@ class Show:
         ):
             self._finished.add(record.headers.get("ce_id", ""))
 
-    def _settings_of(self, service: str, spool: str) -> dict[str, str]:
+    def _settings_of(self, service: str, spool: str, board_port: int) -> dict[str, str]:
         settings = {"http_port": "0", "sources": ",", "lanes": "urgent,routine"}
         if self._source == "demo":  # or the board would still be waiting for one half way through
             settings["heartbeat_interval"] = "1"
@@ -86,17 +88,10 @@ class Show:
             directory = self._source if self._watches_directory else spool
             settings |= {"sources": "directory", "directory_path": directory}
         elif service == "gateway":
-            settings["http_port"] = str(self._settings.http_port or self._usual_port_if_free())
+            settings["http_port"] = str(self._settings.http_port or board_port)
             if self._source == "demo":  # no contract covers fiction
                 settings["gateway_eew"] = "true"
         return settings
-
-    def _usual_port_if_free(self) -> int:
-        try:
-            with socket.create_server((self._settings.http_host, BOARD_PORT)):
-                return BOARD_PORT
-        except OSError:
-            return 0
 
     async def _direct(self, bus: Bus, crew: list[Member], spool: Path) -> None:
         while not all(member.is_ready for member in crew):  # noqa: ASYNC110

@@ -1,0 +1,25 @@
+"""The port of the board."""
+
+import fcntl
+import socket
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+import platformdirs
+
+USUAL_PORT = 8080
+
+
+@contextmanager
+def usual_port_if_free(host: str) -> Iterator[int]:
+    """Otherwise 0, for any. The lock keeps a second `up` off it while our gateway is starting."""
+    with ExitStack() as stack:
+        port = USUAL_PORT
+        try:
+            cache = platformdirs.user_cache_path("jmabus", ensure_exists=True)
+            lock = stack.enter_context((cache / "board-port.lock").open("w"))
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            socket.create_server((host, port)).close()
+        except OSError:
+            port = 0
+        yield port
