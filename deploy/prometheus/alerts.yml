@@ -32,6 +32,8 @@ groups:
             # EEW only where it has a source: by its heartbeats, or before the first by its channels.
             or max_over_time(jmabus_heartbeat_sources{lane="eew"}[1d]) > 0
             or (jmabus_heartbeat_fresh{lane="eew"} and on (namespace, job, instance) jmabus_source_up)
+            # The fetcher has the same sources, and speaks for an eew service that never started.
+            or label_replace(jmabus_source_up{source=~"dmdata|push"}, "lane", "eew", "", "")
           )
 
       # A standby fanout keeps the `ok` of its last heartbeat, so only a fresh one counts.
@@ -40,6 +42,12 @@ groups:
 
       - record: namespace_lane:jmabus_sources:max
         expr: max by (namespace, lane) (jmabus_heartbeat_sources and jmabus_heartbeat_fresh == 1)
+
+      # The channels that show whether they work: not push, a long feed, or one that is unused.
+      - record: instance_channel:jmabus_watched_channels:up
+        expr: |
+          jmabus_source_up{source!="push", channel!~".+_l"}
+          unless (jmabus_source_up == 0 and jmabus_source_errors_total == 0)
 
       - alert: JmabusLaneSilent
         expr: |
@@ -84,6 +92,28 @@ groups:
         annotations:
           summary: No working source covers the {{ $labels.lane }} lane.
           runbook: docs/runbook.md#jmabuslaneuncovered
+
+      # Push counts as working whether or not anybody pushes, so it hides the loss of the others.
+      - alert: JmabusLaneRestsOnPush
+        expr: |
+          max by (namespace, lane) (
+            label_replace(
+              instance_channel:jmabus_watched_channels:up
+              and on (namespace, job, instance) jmabus_heartbeat_fresh{lane="eew"},
+              "lane", "eew", "", ""
+            )
+            or label_replace(instance_channel:jmabus_watched_channels:up, "lane", "urgent", "", "")
+            unless on (namespace, job, instance) jmabus_heartbeat_fresh{lane="eew"}
+          ) == 0
+          and namespace_lane:jmabus_covering_processes:count > 0
+          and on (namespace)
+            time() - max by (namespace) (jmabus_source_last_success_timestamp_seconds{source="push"}) > 600
+        for: 2m
+        labels:
+          severity: critical
+        annotations:
+          summary: Every source of the {{ $labels.lane }} lane but push is down, and nothing is being pushed.
+          runbook: docs/runbook.md#jmabuslanerestsonpush
 
       - alert: JmabusNoSourceConfigured
         expr: max by (namespace) (namespace_lane:jmabus_sources:max{lane!="state"}) == 0
@@ -284,7 +314,7 @@ groups:
             )
           )
         labels:
-          # `other` is a routine product, or bytes with no readable title.
+          # `other` is a routine product. `unknown` had no title, so it may have been a warning.
           severity: '{{ if eq $labels.category "other" }}warning{{ else }}critical{{ end }}'
         annotations:
           summary: The {{ $labels.stage }} gave up on a telegram of category {{ $labels.category }}.

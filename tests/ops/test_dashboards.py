@@ -62,6 +62,11 @@ def test_no_panel_mixes_deployments():
         assert not re.search(r'\b(jmabus|process)_\w+\b(?!\{namespace="\$namespace")', query), query
 
 
+def test_no_count_falls_between_two_bars():
+    """`increase` over one step misses what came after the last scrape of the step before."""
+    assert [query for query in PANEL_QUERIES if "[$__interval]" in query] == []
+
+
 def test_provisioning_points_where_compose_puts_things():
     def read(path):
         return yaml.safe_load((ROOT / "deploy/grafana/provisioning" / path).read_text("utf-8"))

@@ -56,7 +56,8 @@ async def test_the_rules_and_dashboards_follow_a_running_pipeline(
         series_at_rest = await exported_series(pipeline)
 
         await play_telegrams(pipeline, feed, dmdata)
-        await until(lambda: has_alert(prometheus, "JmabusDeadLetters", stage="parser"))
+        untitled = {"stage": "parser", "category": "unknown", "severity": "critical"}
+        await until(lambda: has_alert(prometheus, "JmabusDeadLetters", **untitled))
         await until(lambda: has_alert(prometheus, "JmabusUnknownContent", category="other"))
         assert await exported_series(pipeline) == series_at_rest
         for service in pipeline.services.values():
@@ -151,4 +152,5 @@ async def is_quiet(prometheus):
 
 
 def as_grafana_sends(query, namespace):
+    query = query.replace("offset $__interval", "offset 2s")  # there is no longer history
     return re.sub(r"\$__\w+", "5m", query).replace("$namespace", namespace)

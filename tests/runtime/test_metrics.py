@@ -49,6 +49,14 @@ def test_the_first_tsunami_raises_a_series_that_was_already_there():
     assert value("telegrams_total", **labels) == 1
 
 
+def test_a_dead_letter_with_no_title_is_not_taken_for_a_routine_product():
+    meter = StageMeter("giving-up")
+    meter.count(None, "dead_letter")
+    labels = {"stage": "giving-up", "outcome": "dead_letter"}
+    assert value("telegrams_total", category="unknown", **labels) == 1
+    assert value("telegrams_total", category="other", **labels) == 0
+
+
 def test_no_text_of_a_telegram_becomes_a_label():
     stage, publications = StageMeter("parser"), PublicationMeter("routine")
     before, problems = series(), value("events_with_problems_total", category="other")

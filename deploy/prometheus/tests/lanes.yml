@@ -177,6 +177,20 @@ tests:
               summary: No heartbeat is coming out of the eew lane.
               runbook: docs/runbook.md#jmabuslanesilent
 
+  - name: the fetcher has DMDATA.JP, and no eew pod was ever scheduled
+    interval: 1m
+    input_series:
+      - series: jmabus_source_up{namespace="prod", job="jmabus", instance="fetcher", source="dmdata", channel="socket"}
+        values: 1x60
+    alert_rule_test:
+      - alertname: JmabusLaneSilent
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: {severity: critical, namespace: prod, lane: eew}
+            exp_annotations:
+              summary: No heartbeat is coming out of the eew lane.
+              runbook: docs/runbook.md#jmabuslanesilent
+
   - name: one EEW replica loses its source, and then the other
     interval: 1m
     input_series:

@@ -102,6 +102,20 @@ tests:
               runbook: docs/runbook.md#jmabusdeadletters
       - {alertname: JmabusDeadLetters, eval_time: 40m, exp_alerts: []}
 
+  - name: a download that was given up may have been a warning
+    interval: 1m
+    input_series:
+      - series: jmabus_telegrams_total{namespace="prod", job="jmabus", instance="fetcher", stage="fetcher", category="unknown", outcome="dead_letter"}
+        values: 0x19 1x10
+    alert_rule_test:
+      - alertname: JmabusDeadLetters
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {severity: critical, namespace: prod, stage: fetcher, category: unknown}
+            exp_annotations:
+              summary: The fetcher gave up on a telegram of category unknown.
+              runbook: docs/runbook.md#jmabusdeadletters
+
   - name: a missed scrape does not bring an old dead letter back
     interval: 1m
     input_series:

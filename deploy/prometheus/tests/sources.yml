@@ -106,3 +106,66 @@ tests:
             exp_annotations:
               summary: Source feed has used 90% of its download budget.
               runbook: docs/runbook.md#jmabusbudgetnearlyspent
+
+  - name: push keeps the heartbeats ok while DMDATA.JP and then the feed are lost, until one is pushed
+    interval: 1m
+    input_series:
+      - series: jmabus_heartbeat_fresh{namespace="prod", job="jmabus", instance="eew", lane="eew"}
+        values: 1x60
+      - series: jmabus_heartbeat_ok{namespace="prod", job="jmabus", instance="eew", lane="eew"}
+        values: 1x60
+      - series: jmabus_heartbeat_fresh{namespace="prod", job="jmabus", instance="fanout", lane="urgent"}
+        values: 1x60
+      - series: jmabus_heartbeat_ok{namespace="prod", job="jmabus", instance="fanout", lane="urgent"}
+        values: 1x60
+      - series: jmabus_source_up{namespace="prod", job="jmabus", instance="eew", source="dmdata", channel="socket"}
+        values: 1x19 0x40
+      - series: jmabus_source_errors_total{namespace="prod", job="jmabus", instance="eew", source="dmdata", channel="socket"}
+        values: 0x19 1+1x40
+      - series: jmabus_source_up{namespace="prod", job="jmabus", instance="eew", source="push", channel="http"}
+        values: 1x60
+      - series: jmabus_source_up{namespace="prod", job="jmabus", instance="fetcher", source="feed", channel="eqvol"}
+        values: 1x29 0x30
+      - series: jmabus_source_errors_total{namespace="prod", job="jmabus", instance="fetcher", source="feed", channel="eqvol"}
+        values: 0x29 1+1x30
+      - series: jmabus_source_up{namespace="prod", job="jmabus", instance="fetcher", source="feed", channel="eqvol_l"}
+        values: 1x60
+      - series: jmabus_source_last_success_timestamp_seconds{namespace="prod", job="jmabus", instance="fetcher", source="push", channel="http"}
+        values: 0x39 2400x20
+    alert_rule_test:
+      - {alertname: JmabusLaneRestsOnPush, eval_time: 21m, exp_alerts: []}
+      - alertname: JmabusLaneRestsOnPush
+        eval_time: 22m
+        exp_alerts:
+          - exp_labels: {severity: critical, namespace: prod, lane: eew}
+            exp_annotations:
+              summary: Every source of the eew lane but push is down, and nothing is being pushed.
+              runbook: docs/runbook.md#jmabuslanerestsonpush
+      - alertname: JmabusLaneRestsOnPush
+        eval_time: 32m
+        exp_alerts:
+          - exp_labels: {severity: critical, namespace: prod, lane: eew}
+            exp_annotations:
+              summary: Every source of the eew lane but push is down, and nothing is being pushed.
+              runbook: docs/runbook.md#jmabuslanerestsonpush
+          - exp_labels: {severity: critical, namespace: prod, lane: urgent}
+            exp_annotations:
+              summary: Every source of the urgent lane but push is down, and nothing is being pushed.
+              runbook: docs/runbook.md#jmabuslanerestsonpush
+      - {alertname: JmabusLaneRestsOnPush, eval_time: 45m, exp_alerts: []}
+
+  - name: EEW comes by push alone, as the contract with DMDATA.JP has none
+    interval: 1m
+    input_series:
+      - series: jmabus_heartbeat_fresh{namespace="prod", job="jmabus", instance="eew", lane="eew"}
+        values: 1x60
+      - series: jmabus_heartbeat_ok{namespace="prod", job="jmabus", instance="eew", lane="eew"}
+        values: 1x60
+      - series: jmabus_source_up{namespace="prod", job="jmabus", instance="eew", source="dmdata", channel="socket"}
+        values: "0x60"
+      - series: jmabus_source_errors_total{namespace="prod", job="jmabus", instance="eew", source="dmdata", channel="socket"}
+        values: "0x60"
+      - series: jmabus_source_last_success_timestamp_seconds{namespace="prod", job="jmabus", instance="eew", source="push", channel="http"}
+        values: "0x60"
+    alert_rule_test:
+      - {alertname: JmabusLaneRestsOnPush, eval_time: 30m, exp_alerts: []}

@@ -26,10 +26,14 @@ class StageMeter:
             for category in CATEGORIES
             for outcome in get_args(Outcome)
         }
+        self._unidentified = metrics.TELEGRAMS.labels(stage, "unknown", "dead_letter")
 
     def count(self, title: str | None, outcome: Outcome) -> None:
-        category = look_up(title).type.partition(".")[0]
-        self._counters[category, outcome].inc()  # type: ignore[index]
+        if outcome == "dead_letter" and not title:  # it may have been a warning, so not `other`
+            self._unidentified.inc()
+        else:
+            category = look_up(title).type.partition(".")[0]
+            self._counters[category, outcome].inc()  # type: ignore[index]
 
 
 class PublicationMeter:

@@ -23,7 +23,8 @@ KAFKA_UP = Gauge("jmabus_kafka_up", "1 while this process reaches Kafka and find
 
 TELEGRAMS = Counter(
     "jmabus_telegrams",
-    "Telegrams that a stage has dealt with. The outcome is passed, duplicate or dead_letter.",
+    "Telegrams that a stage has dealt with. The outcome is passed, duplicate or dead_letter. "
+    "A dead letter with no title has the category unknown.",
     ["stage", "category", "outcome"],
 )
 PUBLISHED = Counter(
