@@ -39,7 +39,7 @@ topics:
   # job: a Job creates the missing ones. strimzi: KafkaTopic objects. none: you do.
   createWith: job
   partitions: 1
-  # -1 takes the cluster's default.
+  # -1 takes the cluster's default, which is a single copy unless it was changed. Prefer 3.
   replication: -1
   retentionDays: 30
   innerRetentionDays: 3
@@ -71,7 +71,8 @@ sources:
     socketHosts: []
     # What your contract covers. Empty: the default of JMABUS_DMDATA_CLASSIFICATIONS.
     classifications: []
-  # POST /v1/telegrams on the fetcher's and eew's Services.
+  # POST /v1/telegrams on the fetcher's and eew's Services. It vouches for every lane even if nobody
+  # pushes, unless `env` has JMABUS_PUSH_LANES or JMABUS_PUSH_MAX_SILENCE.
   push:
     enabled: false
     token: {}

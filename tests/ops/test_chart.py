@@ -77,6 +77,18 @@ def test_the_eew_replicas_are_kept_apart_and_not_evicted_together():
     assert (budget["maxUnavailable"], budget["selector"]) == (1, eew["spec"]["selector"])
 
 
+def test_a_preference_for_different_nodes_does_not_depend_on_zones():
+    (spread,) = pod_of(deployments("feed")["gateway"])["topologySpreadConstraints"]
+    assert spread["topologyKey"] == "kubernetes.io/hostname"
+
+
+@pytest.mark.parametrize(("user", "group", "mode"), [(10001, 10001, 0o440), (0, None, 0o444)])
+def test_the_pods_user_can_read_its_secrets(user, group, mode):
+    pod = pod_of(deployments("production", f"pod.userId={user}")["eew"])
+    assert pod["securityContext"].get("fsGroup") == group
+    assert pod["volumes"][0]["projected"]["defaultMode"] == mode
+
+
 def test_a_lane_overrides_its_stage_and_nothing_else():
     found = deployments("production")
     memory = {

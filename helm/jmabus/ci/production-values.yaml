@@ -10,6 +10,8 @@ kafka:
     password: {name: kafka-user, key: password}
   tls:
     ca: {name: kafka-ca, key: ca.crt}
+topics:
+  replication: 3
 sources:
   feed:
     enabled: true
@@ -23,6 +25,8 @@ sources:
     token: {name: tokens, key: push}
 env:
   JMABUS_FEED_DAILY_BYTES: 3000000000
+  # The receiver is a second way in for EEW, and must not vouch for the other lanes.
+  JMABUS_PUSH_LANES: eew
 parser:
   perLane: true
   lanes:

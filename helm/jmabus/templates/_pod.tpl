@@ -44,10 +44,15 @@ spec:
     {{- end }}
   {{- if gt (int $workload.replicas) 1 }}
   topologySpreadConstraints:
-    {{- range $key, $rule := dict "kubernetes.io/hostname" $workload.spread "topology.kubernetes.io/zone" "" }}
+    {{- $rules := dict "kubernetes.io/hostname" ($workload.spread | default "ScheduleAnyway") }}
+    {{- /* A node that lacks one preferred key is scored for none, and many nodes have no zone. */}}
+    {{- if has "DoNotSchedule" (values $rules) }}
+    {{- $_ := set $rules "topology.kubernetes.io/zone" "ScheduleAnyway" }}
+    {{- end }}
+    {{- range $key, $rule := $rules }}
     - topologyKey: {{ $key }}
       maxSkew: 1
-      whenUnsatisfiable: {{ $rule | default "ScheduleAnyway" }}
+      whenUnsatisfiable: {{ $rule }}
       # A lost or tainted node must not count as a place left empty.
       nodeTaintsPolicy: Honor
       labelSelector:
@@ -108,7 +113,8 @@ spec:
   volumes:
     - name: secrets
       projected:
-        defaultMode: 288  # 0440
+        {{- /* The files are root's, so 0440 needs an fsGroup. Without one they are 0444. */}}
+        defaultMode: {{ if int $pod.userId }}288{{ else }}292{{ end }}
         sources:
           {{- range $variable, $reference := $secrets }}
           - secret:
