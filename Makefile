@@ -66,11 +66,13 @@ tools: ## Install Helm, Kubernetes, Compose (with micromamba) and Prometheus (De
 		--channel conda-forge $(KUBERNETES_TOOLS)
 	touch $@
 
-# Unpacked, since installing the package would also start a server.
+# Unpacked, since installing the package would also start a server. Not every Debian puts promtool
+# in the same package.
 .tools/prometheus/installed:
 	@echo "Unpacking Prometheus into $(@D)" >&2
 	rm -rf $(@D) && mkdir -p $(@D)
-	cd $(@D) && apt-get download -qq prometheus && dpkg --extract *.deb . && rm *.deb
+	cd $(@D) && for name in prometheus promtool; do test -x usr/bin/$$name || \
+		{ apt-get download -qq $$name && dpkg --extract *.deb . && rm *.deb; } || exit; done
 	touch $@
 
 .venv/created:
