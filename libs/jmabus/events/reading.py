@@ -70,6 +70,9 @@ def peek(node: Node, key: str = "#text") -> str | None:
 
 def expect(node: Node, key: str, *allowed: str) -> bool:
     """Take a value that never varies, such as a unit. False, with a complaint, if it did."""
+    if node.get(key) in allowed:
+        del node[key]
+        return True
     value = text(node, key)
     if value is None or value in allowed:
         return True

@@ -28,10 +28,10 @@ def number(node: Node, key: str = "#text") -> float | None:
     value = text(node, key)
     if value is None or value == "NaN":
         return None
-    if _NUMBER.fullmatch(value) and math.isfinite(result := float(value)):
-        return result
-    complain(node, key, f"not a number: {value!r}")
-    return None
+    result = _to_number(value)
+    if result is None:
+        complain(node, key, f"not a number: {value!r}")
+    return result
 
 
 def integer(node: Node, key: str = "#text") -> int | None:
@@ -47,8 +47,7 @@ def integer(node: Node, key: str = "#text") -> int | None:
 
 def term(node: Node, key: str, vocabulary: Mapping[str, T]) -> T | None:
     """Take a word of a closed vocabulary, and translate it."""
-    value = text(node, key)
-    if value is None:
+    if key not in node or (value := text(node, key)) is None:
         return None
     try:
         return vocabulary[value]
@@ -59,8 +58,7 @@ def term(node: Node, key: str, vocabulary: Mapping[str, T]) -> T | None:
 
 def time(node: Node, key: str = "#text") -> Timestamp | None:
     """Take a date and time, as UTC."""
-    value = text(node, key)
-    if value is None:
+    if key not in node or (value := text(node, key)) is None:
         return None
     result = to_utc(value)
     if result is None:
@@ -94,6 +92,11 @@ def to_utc(value: str) -> Timestamp | None:
         return None
 
 
+@lru_cache(maxsize=512)
+def _to_number(value: str) -> float | None:
+    return result if _NUMBER.fullmatch(value) and math.isfinite(result := float(value)) else None
+
+
 def timestamp(moment: datetime) -> Timestamp:
     """Write an aware datetime the way events do."""
     return moment.astimezone(UTC).isoformat()[:19] + "Z"
@@ -109,6 +112,7 @@ def later(start: Timestamp | None, seconds: float | None) -> Timestamp | None:
         return None
 
 
+@lru_cache(maxsize=256)
 def half_width(value: str) -> str:
     """Fold full-width digits, letters and spaces, to match on JMA's descriptions."""
     return unicodedata.normalize("NFKC", value)

@@ -17,7 +17,9 @@ from jmabus.telegram.prolog import bare_xml
 from jmabus.telegram.scanning import scan
 
 _REPORT = "{http://xml.kishou.go.jp/jmaxml1/}Report"
-_AS_JMA_SENDS_IT = re.compile(rb'<\?xml version="1.0" encoding="(?:UTF|utf)-8" ?\?>\s*<Report\s')
+_AS_JMA_SENDS_IT = re.compile(
+    rb'(?:<\?xml version="1.0" encoding="(?:UTF|utf)-8" ?\?>\s*)?<Report\s'
+)
 _REPORT_END = re.compile(rb"[/:]Report\s*>")
 
 

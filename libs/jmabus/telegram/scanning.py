@@ -17,7 +17,8 @@ and left to `document.to_document`, which defines the result. The tests hold the
 import re
 import sys
 import threading
-from itertools import repeat
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import Any
 
 from lxml import etree
@@ -25,6 +26,7 @@ from lxml import etree
 from jmabus.telegram.document import WHITESPACE, Document, read_attributes
 from jmabus.telegram.limits import MAX_DEPTH
 
+_BLOCK_BYTES = 16 * 1024
 _MAX_REMEMBERED = 2048
 _MAX_REMEMBERED_LENGTH = 512
 
@@ -83,21 +85,29 @@ def scan(xml: bytes) -> Document | None:
         return None
     if b"\r" in xml:
         xml = xml.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    pieces = xml.decode().split("</")
-    # In place of the declaration, the first piece gets an end tag like all the others.
-    pieces[0] = "_>" + pieces[0][pieces[0].index("<Report") :]
     try:
-        report = _build(pieces).get("Report")
+        report = _build(chain.from_iterable(_cut(xml))).get("Report")
     except _NotPlainError:
         return None
     return report if isinstance(report, dict) else None
 
 
-def _build(pieces: list[str]) -> Document:
+def _cut(xml: bytes) -> Iterator[list[str]]:
+    """The pieces, a block at a time, so that they are used while still in the processor's cache."""
+    # In place of the declaration, the first piece gets an end tag like all the others.
+    lead, start = "_>", xml.index(b"<Report")
+    while (end := xml.find(b"</", start + _BLOCK_BYTES)) >= 0:
+        yield (lead + xml[start:end].decode()).split("</")
+        lead, start = "", end + 2
+    yield (lead + xml[start:].decode()).split("</")
+
+
+def _build(pieces: Iterable[str]) -> Document:
     node: Document = {}
     parents: list[Document] = [node]
     value: Any
-    for markup, _, text in map(str.rpartition, pieces, repeat(">")):
+    for piece in pieces:
+        markup, _, text = piece.rpartition(">")
         try:
             tags, leaf = _remembered[markup]
         except KeyError:
@@ -114,12 +124,12 @@ def _build(pieces: list[str]) -> Document:
                     node = value
             if len(parents) >= MAX_DEPTH:
                 raise _NotPlainError
-        value = text.strip(WHITESPACE)
         if leaf is None:
-            if value:
+            if text.strip(WHITESPACE):
                 raise _NotPlainError
             node = parents.pop()
             continue
+        value = text.strip(WHITESPACE)
         name, attributes, repeats, _is_empty = leaf
         if attributes:
             value = {**attributes, "#text": value} if value else attributes.copy()

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from typing_extensions import TypedDict
 
-from jmabus.events.reading import Node, child, complain_of_value, discard, expect, text
+from jmabus.events.reading import Node, child, complain_of_value, expect, text
 from jmabus.events.values import Timestamp, half_width, number, term, time
 
 ArrivalState = Literal["imminent", "arriving", "arrived", "possibly_arrived"]
@@ -99,15 +99,18 @@ def read_arrival(first: Node) -> Arrival:
     state = None
     if condition and (state := _ARRIVAL_STATES.get(half_width(condition))) is None:
         complain_of_value(first, "Condition", condition)
-    earliest = time(first, "ArrivalTime") or time(first, "ArrivalTimeFrom")
-    latest = time(first, "ArrivalTimeTo")
+    earliest = time(first, "ArrivalTime")
+    latest = None
+    if first:  # most have nothing more, which leaves their node empty by now
+        earliest = earliest or time(first, "ArrivalTimeFrom")
+        latest = time(first, "ArrivalTimeTo")
     return {
         "arrival_at": earliest,
         # The transitional format writes a single time as both ends of a range.
         "arrival_latest_at": None if latest == earliest else latest,
         "arrival_state": state,
         "arrival_condition": condition,
-        "arrival_revision": read_revision(first),
+        "arrival_revision": read_revision(first) if first else None,
     }
 
 
@@ -129,8 +132,9 @@ def read_height(wave: Node, condition: Condition, key: str = "TsunamiHeight") ->
     stated = key in wave
     if stated:
         element = child(wave, key)
-        discard(element, "@type")
-        expect(element, "@condition", "不明")
+        element.pop("@type", None)
+        if "@condition" in element:
+            expect(element, "@condition", "不明")
         metres = number(element)
         if not expect(element, "@unit", "m"):
             metres = None

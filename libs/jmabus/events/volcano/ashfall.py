@@ -3,6 +3,7 @@
 import re
 from typing import Literal
 
+import orjson
 from typing_extensions import TypedDict
 
 from jmabus.events.coordinates import points
@@ -21,7 +22,7 @@ _PRODUCTS: dict[str | None, AshfallProduct] = {
     "VFVO54": "preliminary",
     "VFVO55": "detailed",
 }
-_PLAIN_RING = re.compile(r"(?:\+[0-8]\d\.\d+\+1[0-7]\d\.\d+/)+", re.ASCII)
+_PLAIN_RING = re.compile(r"(?:\+[1-8]\d\.\d++\+1[0-7]\d\.\d++/)++", re.ASCII)
 
 
 class AshfallZone(TypedDict):
@@ -124,5 +125,6 @@ def _read_ring(polygon: Node) -> list[list[float]]:
     if not _PLAIN_RING.fullmatch(peek(polygon) or ""):
         return [[longitude, latitude] for latitude, longitude, _ in points(polygon)]
     # A forecast has thousands of points, and in their usual form they need no checking one by one.
-    degrees = map(float, (text(polygon) or "")[1:].replace("/", "").split("+"))
+    listed = (text(polygon) or "")[1:].replace("/", "").replace("+", ",")
+    degrees = iter(orjson.loads(f"[{listed}]"))
     return [[longitude, latitude] for latitude, longitude in zip(degrees, degrees, strict=True)]
