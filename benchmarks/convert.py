@@ -6,9 +6,14 @@ A round is one pass over every corpus telegram of a category, timed in CPU secon
 collector as Python starts it. xmltodict is what a Python user would otherwise pick.
 """
 
+import os
 import statistics
+import subprocess
+import sys
+import time
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 import orjson
 from lxml import etree
@@ -20,6 +25,7 @@ CATEGORIES = ("eew", "tsunami", "intensity", "volcano", "weather")
 MUST_REACH = 7.0
 AIM = 4.0
 ROUNDS = 15
+COMMAND_ROUNDS = 3
 
 Converter = Callable[[bytes], object]
 
@@ -61,6 +67,33 @@ def measure(contenders: dict[str, Converter], telegrams: list[bytes]) -> dict[st
     return rounds.interleaved(passes, ROUNDS)
 
 
+def command_seconds(cores: set[int]) -> float:
+    """The wall time of `jmabus convert` on the whole corpus, held to these cores."""
+    command = [Path(sys.executable).with_name("jmabus"), "convert", *rounds.corpus_paths()]
+    started = time.perf_counter()
+    subprocess.run(
+        command,
+        stdout=subprocess.DEVNULL,
+        check=True,
+        preexec_fn=partial(os.sched_setaffinity, 0, cores),
+    )
+    return time.perf_counter() - started
+
+
+def report_use_of_cores() -> None:
+    if not hasattr(os, "sched_setaffinity"):
+        print("The command's use of cores is not measured: this system cannot hold it to one.")
+        return
+    cores = os.sched_getaffinity(0)
+    runs = {"one": partial(command_seconds, {min(cores)}), "all": partial(command_seconds, cores)}
+    seconds = rounds.interleaved(runs, COMMAND_ROUNDS, warm_up=0)
+    print(
+        f"`jmabus convert` on the whole corpus, start-up included, is "
+        f"{rounds.ratio(seconds['one'], seconds['all'])} times as fast on {len(cores)} cores as on "
+        f"one: {statistics.median(seconds['all']):.1f} s."
+    )
+
+
 def main() -> bool:
     contenders, corpus = converters(), telegrams_by_category()
     rows, holds = [], True
@@ -87,7 +120,8 @@ def main() -> bool:
         f"rounds.\nMust be within {MUST_REACH:g} and ahead of xmltodict; the aim is {AIM:g}.\n"
     )
     headings = ["Category", "Telegrams", "Mean kB", "Mean ms", "jmabus", "xmltodict", "Target"]
-    print(rounds.table(headings, rows))
+    print(rounds.table(headings, rows), end="\n\n", flush=True)
+    report_use_of_cores()
     return holds
 
 

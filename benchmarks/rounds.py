@@ -11,10 +11,12 @@ import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple, NoReturn
+from typing import NamedTuple, NoReturn, TypeVar
 
 from jmabus_cli.parallel import usable_cores
 from tests.support.corpus import CORPUS, corpus_files
+
+T = TypeVar("T")
 
 
 class CannotRunError(Exception):
@@ -33,11 +35,11 @@ class Ratio(NamedTuple):
 
 
 def interleaved(
-    contenders: Mapping[str, Callable[[], float]], rounds: int, *, warm_up: int = 1
-) -> dict[str, list[float]]:
+    contenders: Mapping[str, Callable[[], T]], rounds: int, *, warm_up: int = 1
+) -> dict[str, list[T]]:
     """Each contender's figure in each round. They take turns to go first."""
     names = list(contenders)
-    figures: dict[str, list[float]] = {name: [] for name in names}
+    figures: dict[str, list[T]] = {name: [] for name in names}
     for number in range(warm_up + rounds):
         first = number % len(names)
         for name in names[first:] + names[:first]:

@@ -1,14 +1,13 @@
 """How time and memory grow with the size of a national weather snapshot.
 
-Run from the project's root: `python -m benchmarks.snapshot_size`.
+Run from the project's root: `python -m benchmarks.snapshot_size`. It needs no corpus.
 """
 
-import gc
 import resource
 import statistics
 import sys
-import time
 from collections.abc import Callable
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -18,34 +17,22 @@ import orjson
 from lxml import etree
 
 import jmabus
+from benchmarks import rounds
 from tests.support.snapshot import MUNICIPALITIES, national_snapshot
 
 T = TypeVar("T")
 
 SCALES = (1, 10)
-ROUNDS = 5
+ROUNDS = 7
 MB = 1e6
+MUST_REACH = 1.3
+"""The most that a byte of the large snapshot may cost, against a byte of the usual one. It is above
+1 since the large one fits in no cache, which slows the bare parse too."""
 
-
-def cpu_seconds(work: Callable[[bytes], object], xml: bytes) -> float:
-    started = time.process_time()
-    work(xml)
-    return time.process_time() - started
-
-
-def convert_uncollected(xml: bytes) -> None:
-    """Shows how much of the time is Python's cycle collector, which scans the growing heap."""
-    gc.disable()
-    try:
-        jmabus.convert(xml)
-    finally:
-        gc.enable()
-
-
+XML, MEMORY, TIME = "XML, MB", "Peak memory added, MB", "`convert`, CPU ms"
 TIMED: dict[str, Callable[[bytes], object]] = {
     "Bare lxml parse, CPU ms": etree.fromstring,
-    "`convert`, CPU ms": jmabus.convert,
-    "`convert` with the cycle collector off, CPU ms": convert_uncollected,
+    TIME: jmabus.convert,
 }
 
 
@@ -65,35 +52,43 @@ def measure(path: Path) -> dict[str, float]:
     memory = peak_bytes() - before
     if event["problems"]:
         raise ValueError(f"the snapshot was not understood: {event['problems'][0]}")
-    figures = {
-        "XML, MB": len(xml) / MB,
-        "Event, MB": len(orjson.dumps(event)) / MB,
-        "Peak memory added, MB": memory / MB,
-    }
+    sizes = {XML: len(xml) / MB, "Event, MB": len(orjson.dumps(event)) / MB, MEMORY: memory / MB}
     del event
-    for row, work in TIMED.items():
-        figures[row] = 1000 * statistics.median(cpu_seconds(work, xml) for _ in range(ROUNDS))
-    return figures
+    return sizes | {row: 1000 * rounds.cpu_seconds(work, xml) for row, work in TIMED.items()}
 
 
 def in_new_process(function: Callable[..., T], *arguments: Any) -> T:
-    """Keeps the sizes apart: a process remembers its peak memory, and a used heap is slower."""
-    with get_context("spawn").Pool(1) as pool:
+    """Keeps the sizes apart: a process remembers its peak memory, and a used heap is slower.
+
+    On Linux a child also inherits its parent's peak, so it is forked from a small server.
+    """
+    with get_context("forkserver").Pool(1) as pool:
         return pool.apply(function, arguments)
 
 
-def main() -> None:
+def main() -> bool:
     with TemporaryDirectory() as folder:
-        paths = [Path(folder, f"{scale}.xml") for scale in SCALES]
-        for path, scale in zip(paths, SCALES, strict=True):
+        sizes = {}
+        for scale in SCALES:
+            path = Path(folder, f"{scale}.xml")
             in_new_process(write_snapshot, path, scale)
-        columns = [in_new_process(measure, path) for path in paths]
-    usual, large = columns
-    sizes = " | ".join(f"{MUNICIPALITIES * scale:,} municipalities" for scale in SCALES)
-    print(f"| | {sizes} | Ratio |\n|---|--:|--:|--:|")
-    for row in usual:
-        print(f"| {row} | {usual[row]:.1f} | {large[row]:.1f} | {large[row] / usual[row]:.1f} |")
+            heading = f"{MUNICIPALITIES * scale:,} municipalities"
+            sizes[heading] = partial(in_new_process, measure, path)
+        usual, large = rounds.interleaved(sizes, ROUNDS, warm_up=0).values()
+    rows, growth = [], {}
+    for row in usual[0]:
+        columns = [[figures[row] for figures in size] for size in (usual, large)]
+        growth[row] = rounds.ratio(columns[1], columns[0]).median
+        medians = [f"{statistics.median(column):.1f}" for column in columns]
+        rows.append([row, *medians, f"{growth[row]:.1f}"])
+    limit = MUST_REACH * growth[XML]
+    holds = max(growth[TIME], growth[MEMORY]) <= limit
+    print(f"A national weather snapshot, and one ten times as large: median of {ROUNDS} rounds.\n")
+    print(rounds.table(["", *sizes, "Ratio"], rows))
+    verdict = rounds.verdict(must=holds, aim=False)
+    print(f"\nTime and memory must grow linearly (a ratio within {limit:.1f}): {verdict}.")
+    return holds
 
 
 if __name__ == "__main__":
-    main()
+    rounds.run_alone(main)
