@@ -5,12 +5,14 @@ Replicas never coordinate, so each publishes its own copy of every report.
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from functools import partial
 
 from jmabus.runtime.service import Context, Job
 from jmabus.sources.intake import open_intake
 from jmabus.sources.registry import eew_sources
 from jmabus_eew.heartbeat import Pacemaker
 from jmabus_eew.publisher import Publisher
+from jmabus_eew.readiness import await_socket
 from jmabus_eew.relay import Relay
 from jmabus_eew.settings import EewSettings
 from jmabus_eew.sink import FastSink
@@ -29,4 +31,8 @@ async def service(context: Context) -> AsyncIterator[list[Job]]:
         sources = eew_sources(context, sink)
         relay = Relay(context, publisher, sink, settings.eew_recovery_window)
         pacemaker = Pacemaker(context, publisher, relay, sources)
-        yield [publisher.run, sink.run, relay.run, pacemaker.run, *(each.run for each in sources)]
+        yield [
+            *(part.run for part in (publisher, sink, relay, pacemaker)),
+            *(source.run for source in sources),
+            partial(await_socket, context.health, sources),
+        ]

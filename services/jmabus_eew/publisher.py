@@ -12,10 +12,11 @@ from jmabus.bus.ledger import Ledger
 from jmabus.events.registry import Event
 from jmabus.runtime import metrics
 from jmabus.runtime.meters import PublicationMeter, StageMeter
-from jmabus.runtime.service import Context
+from jmabus.runtime.service import Context, finishing
+from jmabus.telegram import TelegramError
 
 RETRY_S = 0.05
-LAST_SEND_DEADLINE_S = 2
+LAST_SEND_DEADLINE_S = 1.5
 
 log = logging.getLogger(__name__)
 
@@ -25,6 +26,7 @@ class _Waiting:
     event: Event
     arrival: Arrival
     record: Outgoing
+    too_large: bool = False
 
 
 class Publisher:
@@ -57,25 +59,33 @@ class Publisher:
             self._drop(next(iter(self._waiting)), "the queue is full")
 
     async def acknowledged(self, event_id: str) -> None:
-        """Wait for a submitted event. Raises `BusError` at the first attempt that fails."""
+        """Wait for a submitted event. Raises `BusError` at the first attempt that fails.
+
+        Raises `TelegramError` if no attempt could ever succeed.
+        """
+        item = self._waiting.get(event_id)
         while event_id in self._waiting:
             await self._attempted.wait()
             if self._failure is not None:
                 raise BusError(str(self._failure))
+        if item is not None and item.too_large:
+            size = len(item.record.value or b"")
+            raise TelegramError(f"{size} bytes is more than {item.record.topic} accepts")
         if event_id not in self.ledger:
             raise BusError("the EEW lane had to drop it")
 
     async def settle(self) -> None:
         """Wait for everything submitted so far, and check that the connection is still warm."""
         for event_id in list(self._waiting):
-            await self.acknowledged(event_id)
+            with suppress(TelegramError):
+                await self.acknowledged(event_id)
         await self._producer.connect()
 
     async def run(self) -> NoReturn:
         try:
             while True:
                 await self._work.wait()
-                await self._attempt()
+                await finishing(self._attempt(), LAST_SEND_DEADLINE_S)
                 if self._failure is not None:
                     await asyncio.sleep(RETRY_S)
         finally:
@@ -89,6 +99,7 @@ class Publisher:
             self.ledger.advance(await self._producer.send([item.record for item in batch]))
         except RecordsRefusedError as error:
             for index in error.indexes:
+                batch[index].too_large = True
                 self._drop(batch[index].event["id"], str(error))
             self._finish(batch)
         except BusError as error:

@@ -144,13 +144,13 @@ class Service:
 
 
 class Process(Service):
-    def __init__(self, name, settings, log_path):
+    def __init__(self, name, settings, log_path, program=JMABUS):
         self.name = name
         self.log_path = log_path
         with log_path.open("ab") as log:
             self._log_start = log.tell()
             self.process = subprocess.Popen(
-                [*JMABUS, "run", name.partition("#")[0], "--until-stdin-closes"],
+                [*program, "run", name.partition("#")[0], "--until-stdin-closes"],
                 env=environment(**settings),
                 stdin=subprocess.PIPE,
                 stderr=log,
@@ -201,9 +201,12 @@ class ProcessPipeline(Pipeline):
         settings = {"kafka_bootstrap": bootstrap, **settings}
         super().__init__(KafkaBus(KafkaSettings.load(settings)), prefix, settings)
         self._directory = directory
+        self.programs = {}
+        """What to run in place of `jmabus`, by service."""
 
     def _launch(self, name, settings):
-        return Process(name, settings, self._directory / f"{name}.log")
+        program = self.programs.get(name, JMABUS)
+        return Process(name, settings, self._directory / f"{name}.log", program)
 
     async def command(self, *arguments, **settings):
         """Run a `jmabus` command against this pipeline."""

@@ -1,5 +1,6 @@
 """Reading the recent part of a topic, in a time that does not depend on its whole history."""
 
+import time
 from collections.abc import AsyncGenerator, AsyncIterator, Collection
 from contextlib import aclosing
 
@@ -36,7 +37,8 @@ async def last_written(bus: Bus, end: Offsets) -> dict[str, float]:
     last = {partition: max(offset - 1, first[partition]) for partition, offset in end.items()}
     times: dict[str, float] = {}
     async for record in read_between(bus, last, end):
-        times[record.topic] = max(record.written_at, times.get(record.topic, 0))
+        written_at = min(record.written_at, time.time())  # a writer's clock may be wrong
+        times[record.topic] = max(written_at, times.get(record.topic, 0))
     return times
 
 

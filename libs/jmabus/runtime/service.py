@@ -4,7 +4,7 @@ import asyncio
 import logging
 import signal
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Sequence
-from contextlib import AbstractAsyncContextManager, asynccontextmanager
+from contextlib import AbstractAsyncContextManager, asynccontextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any, NoReturn
 
@@ -91,6 +91,17 @@ async def run_together(jobs: Iterable[Awaitable[object]]) -> None:
     """Run jobs until one returns or raises, then cancel the others and wait for them."""
     async with _running(jobs) as tasks:
         await _first_to_end(tasks)
+
+
+async def finishing(work: Awaitable[object], seconds: float) -> None:
+    """Await `work`. If cancelled meanwhile, first give it so long to finish."""
+    task = asyncio.ensure_future(work)
+    try:
+        await asyncio.shield(task)
+    except asyncio.CancelledError:
+        with suppress(BusError, TimeoutError):
+            await asyncio.wait_for(task, seconds)
+        raise
 
 
 async def until_signalled(work: Awaitable[object]) -> None:

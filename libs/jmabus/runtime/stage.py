@@ -28,12 +28,13 @@ from jmabus.bus.interface import (
 )
 from jmabus.runtime import metrics
 from jmabus.runtime.meters import StageMeter
-from jmabus.runtime.service import Context
+from jmabus.runtime.service import Context, finishing
 from jmabus.telegram import TelegramError
 from jmabus.telegram.catalogue import Lane
 
 POLL_S = 0.5
 COMMIT_EVERY_S = 1
+LAST_BATCH_DEADLINE_S = 2
 LAST_COMMIT_DEADLINE_S = 1
 
 log = logging.getLogger(__name__)
@@ -112,14 +113,19 @@ class Stage(ABC):
                 await self.recover()
                 self.context.health.ready(self._part)
             self._lag.set(consumer.lag() + len(records))
-            for heartbeats, run in groupby(records, is_heartbeat):
-                handle = self._handle_heartbeats if heartbeats else self._handle_telegrams
-                await handle(producer, list(run))
-            done |= offsets_after(records)
+            if records:
+                # A send cut short by SIGTERM could land after our successor has looked.
+                await finishing(self._handle(producer, records, done), LAST_BATCH_DEADLINE_S)
             if done and time.monotonic() - committed_at >= COMMIT_EVERY_S:
                 await consumer.commit(done)
                 done.clear()
                 committed_at = time.monotonic()
+
+    async def _handle(self, producer: Producer, records: list[Record], done: Offsets) -> None:
+        for heartbeats, run in groupby(records, is_heartbeat):
+            handle = self._handle_heartbeats if heartbeats else self._handle_telegrams
+            await handle(producer, list(run))
+        done |= offsets_after(records)
 
     async def _handle_telegrams(self, producer: Producer, records: list[Record]) -> None:
         if self.lane == "routine":  # megabytes of it would stall the urgent lane's event loop

@@ -1,5 +1,6 @@
 """The way into the pipeline: a telegram's bytes, untouched, onto the raw topic of its lane."""
 
+import asyncio
 import logging
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
@@ -33,16 +34,21 @@ class Intake:
         self._producers = producers
         self._receipts = receipts
         self._meter = StageMeter(stage)
+        self._under_way: dict[Lane, set[asyncio.Event]] = {lane: set() for lane in LANES}
 
     async def deliver(self, xml: bytes, arrival: Arrival) -> None:
         check_size(xml)
         title, sent_at = peek(xml)
         lane = look_up(title).lane
         record = Outgoing(self._topics.raw(lane), title, xml, arrival.headers())
+        self._under_way[lane].add(ended := asyncio.Event())
         try:
             await self._producers[lane].send([record])
         except RecordsRefusedError:
             raise TelegramError(f"{len(xml)} bytes is more than {record.topic} accepts") from None
+        finally:
+            self._under_way[lane].remove(ended)
+            ended.set()
         self._meter.count(title, "passed")
         if sent_at is not None:
             observe_delay(arrival, sent_at.timestamp())
@@ -79,7 +85,9 @@ class Intake:
                 await self.remember(arrival.via, Receipt(arrival.origin, arrival.received_at, size))
 
     async def send_heartbeat(self, lane: Lane, beat: Heartbeat) -> None:
-        """On the lane's own producer, so that it waits behind every telegram before it."""
+        """Behind every telegram before it, even one that is bound for another partition."""
+        for ended in list(self._under_way[lane]):
+            await ended.wait()
         await self._producers[lane].send([heartbeat_record(self._topics.raw(lane), beat)])
 
 

@@ -1,6 +1,7 @@
 """A consumer that raises when it has stalled, where aiokafka's would stay silent."""
 
 import asyncio
+import time
 from collections.abc import Awaitable, Callable, Collection
 from contextlib import suppress
 from typing import Any
@@ -9,7 +10,8 @@ from aiokafka import AIOKafkaConsumer, ConsumerRebalanceListener, TopicPartition
 from aiokafka.errors import CommitFailedError, IllegalStateError
 
 from jmabus.bus.interface import BusError, Offsets, Partition, Record
-from jmabus.bus.kafka.failures import FAILURES, close_quietly, explain, guarded
+from jmabus.bus.kafka.failures import FAILURES, explain, guarded, retrieve
+from jmabus.bus.kafka.internals import blank_undecodable_records, stop_consumer
 from jmabus.bus.settings import MIB, KafkaSettings
 
 STALL_CHECK_S = 5
@@ -46,11 +48,15 @@ class KafkaConsumer:
         self.assignments = 0
         self._read: Offsets = {}
         self._polling = False
+        self._hands_free = asyncio.Event()
+        self._hands_free.set()
+        self._joining_since: float | None = None
         self._watchdog: asyncio.Task[None] | None = None
 
     async def join(self, topics: Collection[str]) -> None:
         await self._start()
-        self._client.subscribe(list(topics), listener=_CountAssignments(self))
+        self._joining_since = time.monotonic()
+        self._client.subscribe(list(topics), listener=_Rebalances(self._release, self._receive))
 
     async def assign(self, start: Offsets) -> None:
         # Before `start`, so that the first fetch already knows the partitions' leaders.
@@ -64,6 +70,7 @@ class KafkaConsumer:
         if self._watchdog is not None and self._watchdog.done():
             self._watchdog.result()
         self._polling = True
+        self._hands_free.set()
         try:
             batches = await self._client.getmany(timeout_ms=max(1, int(timeout * 1000)))
         except FAILURES as error:
@@ -75,6 +82,7 @@ class KafkaConsumer:
             partition = Partition(topic, number)
             records += [_record(partition, message) for message in batch]
             self._read[partition] = batch[-1].offset + 1
+            self._hands_free.clear()
         return records
 
     async def positions(self) -> Offsets:
@@ -102,41 +110,59 @@ class KafkaConsumer:
         )
 
     async def close(self) -> None:
+        self._hands_free.set()
         if self._watchdog is not None:
+            self._watchdog.add_done_callback(retrieve)
             self._watchdog.cancel()
-            await asyncio.gather(self._watchdog, return_exceptions=True)
-        await close_quietly(self._client.stop())
-        # `stop` gives up half way when the group's coordinator is gone.
-        if self._client._fetcher is not None:
-            await close_quietly(self._client._fetcher.close())
-        await close_quietly(self._client._client.close())
+        await stop_consumer(self._client)
 
     async def _start(self) -> None:
         async with guarded(self._settings):
             await self._client.start()
+        blank_undecodable_records(self._client)
         self._watchdog = asyncio.create_task(self._watch())
+
+    async def _release(self) -> None:
+        """Let the caller finish the records in hand, or their next holder would repeat them."""
+        self._joining_since = self._joining_since or time.monotonic()
+        with suppress(TimeoutError):  # the group waits for a session and no longer
+            async with asyncio.timeout(self._settings.kafka_session_timeout * 2 / 3):
+                await self._hands_free.wait()
+
+    def _receive(self) -> None:
+        self._joining_since = None
+        self.assignments += 1
 
     async def _watch(self) -> None:
         """Raise if records wait unread from one check to the next, though the caller is asking."""
         waiting: Offsets = {}
         while True:
             await asyncio.sleep(STALL_CHECK_S)
+            if self._joining_since is not None:  # nobody reads during a rebalance
+                self._check_joining(time.monotonic() - self._joining_since)
+                waiting = {}
+                continue
             positions = await self.positions() if self._polling else {}
             if any(positions.get(partition) == at for partition, at in waiting.items()):
                 raise BusError("the Kafka consumer has stalled")
             ends = await self._end_offsets({partition.topic for partition in positions})
             waiting = {key: at for key, at in positions.items() if at < ends.get(key, 0)}
 
+    def _check_joining(self, seconds: float) -> None:
+        if seconds > 2 * self._settings.kafka_session_timeout + self._settings.kafka_timeout:
+            raise BusError("the Kafka consumer cannot join its group")
 
-class _CountAssignments(ConsumerRebalanceListener):  # type: ignore[misc]
-    def __init__(self, consumer: KafkaConsumer) -> None:
-        self._consumer = consumer
 
-    def on_partitions_revoked(self, revoked: object) -> None:
-        """Nothing to save: only acknowledged work is ever committed."""
+class _Rebalances(ConsumerRebalanceListener):  # type: ignore[misc]
+    def __init__(self, release: Callable[[], Awaitable[None]], receive: Callable[[], None]) -> None:
+        self._release = release
+        self._receive = receive
+
+    async def on_partitions_revoked(self, revoked: object) -> None:
+        await self._release()
 
     def on_partitions_assigned(self, assigned: object) -> None:
-        self._consumer.assignments += 1
+        self._receive()
 
 
 def _record(partition: Partition, message: Any) -> Record:

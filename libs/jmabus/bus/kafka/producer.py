@@ -13,7 +13,8 @@ from aiokafka.errors import MessageSizeTooLargeError, RecordListTooLargeError
 from aiokafka.protocol.metadata import MetadataRequest
 
 from jmabus.bus.interface import Offsets, Outgoing, Partition, RecordsRefusedError
-from jmabus.bus.kafka.failures import FAILURES, close_quietly, explain, retrieve
+from jmabus.bus.kafka.failures import FAILURES, explain, retrieve
+from jmabus.bus.kafka.internals import abort_producer
 from jmabus.bus.settings import MIB, KafkaSettings
 
 LOW_LATENCY_TIMEOUT_S = 3
@@ -36,6 +37,7 @@ class KafkaProducer:
         self._settings = settings
         self._topics = topics
         self._check_topics = check_topics
+        self._topics_exist = False
         self._low_latency = low_latency
         self._timeout = settings.kafka_timeout
         if low_latency:
@@ -74,7 +76,9 @@ class KafkaProducer:
         await asyncio.gather(*self._closing)
 
     async def _open(self) -> AIOKafkaProducer:
-        await self._check_topics(self._topics)
+        if not self._topics_exist:  # once: the check's own connection may be the next to hang
+            await self._check_topics(self._topics)
+            self._topics_exist = True
         client = AIOKafkaProducer(
             **self._settings.client_arguments(),
             acks="all",
@@ -97,18 +101,9 @@ class KafkaProducer:
 
     def _discard(self, client: AIOKafkaProducer) -> None:
         self._client = None
-        task = asyncio.create_task(_stop(client))
+        task = asyncio.create_task(abort_producer(client))
         self._closing.add(task)
         task.add_done_callback(self._closing.discard)
-
-
-async def _stop(client: AIOKafkaProducer) -> None:
-    # `stop` waits for unsent records. If it hangs, end the sender, or it would reconnect and
-    # deliver them long afterwards.
-    await close_quietly(client.stop())
-    if (sender := client._sender.sender_task) is not None:
-        sender.cancel()
-    await close_quietly(client.client.close())
 
 
 async def _touch_leaders(client: AIOKafkaProducer, topics: Collection[str]) -> None:

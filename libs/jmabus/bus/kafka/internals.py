@@ -1,0 +1,70 @@
+"""All that reaches into aiokafka's private parts. `tests/faults/test_hazards.py` holds it."""
+
+import time
+from collections import OrderedDict
+from collections.abc import Iterator
+from typing import Any
+
+from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, ConsumerRecord
+from aiokafka.errors import KafkaConnectionError
+
+from jmabus.bus.kafka.failures import close_quietly, retrieve
+
+
+async def abort_producer(producer: AIOKafkaProducer) -> None:
+    """End it without flushing. `stop` would go on delivering records that we have given up on."""
+    producer._closed = True
+    sender = producer._sender.sender_task
+    if sender is not None:
+        sender.cancel()
+    producer._message_accumulator.fail_all(KafkaConnectionError("the producer was replaced"))
+    await _disconnect(producer.client)
+    if sender is not None:
+        sender.cancel()  # after the first, it waits for the requests under way
+
+
+async def stop_consumer(consumer: AIOKafkaConsumer) -> None:
+    """`stop` gives up half way when the coordinator is gone, and its heartbeats would go on."""
+    await close_quietly(consumer.stop())
+    for name in ("_coordination_task", "_heartbeat_task", "_commit_refresh_task"):
+        if (task := getattr(consumer._coordinator, name, None)) is not None:
+            task.add_done_callback(retrieve)
+            task.cancel()
+    if consumer._fetcher is not None:
+        await close_quietly(consumer._fetcher.close())
+    await _disconnect(consumer._client)
+
+
+async def _disconnect(client: Any) -> None:
+    # A graceful close would wait to send what is buffered, however late.
+    for connection in list(client._conns.values()):
+        if connection._writer is not None:
+            connection._writer.transport.abort()
+    await close_quietly(client.close())
+    # A request may be waiting for metadata that nothing will fetch any more.
+    if (awaited := client._md_update_fut) is not None and not awaited.done():
+        awaited.set_result(False)
+
+
+def blank_undecodable_records(consumer: AIOKafkaConsumer) -> None:
+    """A header name that is not UTF-8 would end every fetch of its partition with an error.
+
+    That record, and any after it in its batch, come as empty records instead.
+    """
+    consumer._fetcher._records = _Fetches()
+
+
+class _Fetches(OrderedDict[Any, Any]):
+    def __setitem__(self, partition: Any, fetched: Any) -> None:
+        if (records := getattr(fetched, "_partition_records", None)) is not None:
+            records._records_iterator = _or_blank(partition, records, records._records_iterator)
+        super().__setitem__(partition, fetched)
+
+
+def _or_blank(partition: Any, records: Any, decoded: Iterator[Any]) -> Iterator[Any]:
+    try:
+        yield from decoded
+    except UnicodeDecodeError:
+        offset = records.next_fetch_offset
+        records.next_fetch_offset += 1
+        yield ConsumerRecord(*partition, offset, int(time.time() * 1000), 0, None, b"", 0, 0, 0, ())

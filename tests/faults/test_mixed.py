@@ -1,0 +1,53 @@
+"""One fault of each kind, overlapping, and a planned restart of everything."""
+
+import asyncio
+
+import pytest
+
+from tests.faults.rig import SERVICES, Rig
+from tests.faults.schedule import schedule
+from tests.faults.traffic import EEW
+from tests.faults.trial import trial
+
+pytestmark = [pytest.mark.kafka, pytest.mark.timeout(600)]
+
+
+async def test_freezes_outages_and_replicas_lose_nothing(cluster, tmp_path):
+    deck = [
+        ("kill", "tracker"),
+        ("freeze", "fanout"),
+        ("replica", "fanout#2"),
+        ("replica", "eew#2"),
+        ("cut", "network"),
+        ("hold_replies", "network"),
+        ("restart_broker", "broker"),
+    ]
+    faults = schedule(1, deck, len(deck), mean_pause_s=0.7)
+
+    result = await trial(cluster, tmp_path, faults, seed=1, partitions=1, rate=20, at_least=150)
+
+    assert result.violations == {}
+    assert result.faults.total() == len(deck)
+
+
+async def test_a_rolling_restart_loses_no_eew_though_a_socket_sends_it_once(cluster, tmp_path):
+    names = (*SERVICES, "eew#2")
+
+    async def restart(*names):
+        for name in names:
+            assert await rig.services[name].stop() == 0
+            await rig.start(name)
+
+    async def roll():
+        # As Kubernetes does it: deployments side by side, and readiness alone frees the next pod.
+        others = (restart(name) for name in SERVICES if name != "eew")
+        await asyncio.gather(restart("eew", "eew#2"), *others)
+
+    async with Rig(cluster, tmp_path) as rig:
+        await rig.start(*names)
+        await rig.subscribe()
+
+        await rig.flow(lambda each: rig.dmdata.publish(each.xml), roll(), rate=20, kind=EEW)
+
+        assert await rig.verdict(repeats_allowed=True) == {}
+        assert len(rig.traffic.sent) > 10
