@@ -11,7 +11,7 @@ import aiohttp
 
 from jmabus.bus.heartbeats import origin_of
 from jmabus.bus.interface import BusError
-from jmabus.bus.topics import CATEGORIES
+from jmabus.bus.topics import BULK_TYPES, CATEGORIES
 from jmabus.client import Connection, subscribe
 from tests.faults.checker import Checker, Outputs
 from tests.faults.traffic import Traffic
@@ -24,10 +24,6 @@ SERVICES = ("fetcher", *STAGES, "eew", "tracker")
 TOKEN = "loopback"
 PATIENCE_S = 240
 MAX_PUSHES = 32
-
-
-def kind_of(name):
-    return name.partition("#")[0]
 
 
 class Rig:
@@ -74,21 +70,20 @@ class Rig:
         await until(self.services[name].is_ready, f"{name} to be ready", PATIENCE_S)
 
     def _settings_of(self, name):
-        fetcher = {
-            "sources": "push,feed,directory",
+        sources = {"fetcher": "push,dmdata,feed,directory", "eew": "push,dmdata"}
+        return {
+            "instance": name,
+            "sources": sources.get(name.partition("#")[0], ""),
+            "push_token": TOKEN,
+            "dmdata_url": self.dmdata.url,
+            "dmdata_api_key": KEY,
+            "dmdata_socket_hosts": ",".join(self.dmdata.hosts.values()),
             "feed_url": self.feed.url,
             "feed_interval": 1,
             "directory_path": self._inbox,
             "directory_interval": 0.5,
+            **self._settings,
         }
-        eew = {
-            "sources": "push,dmdata",
-            "dmdata_url": self.dmdata.url,
-            "dmdata_api_key": KEY,
-            "dmdata_socket_hosts": ",".join(self.dmdata.hosts.values()),
-        }
-        own = {"fetcher": fetcher, "eew": eew}.get(kind_of(name), {})
-        return {"instance": name, "push_token": TOKEN, **own, **self._settings}
 
     async def subscribe(self):
         connection = Connection(
@@ -96,7 +91,11 @@ class Rig:
         )
         everything = {"drills": True, "legacy": True, "expired": True, "start": "earliest"}
         subscription = subscribe(
-            *CATEGORIES, **everything, on_status=lambda _: None, connection=connection
+            *CATEGORIES,
+            types=BULK_TYPES,
+            **everything,
+            on_status=lambda _: None,
+            connection=connection,
         )
         await self._stack.enter_async_context(subscription)
 
@@ -133,6 +132,9 @@ class Rig:
         route = self._random.random()
         if each.topic == "eew":
             await self.dmdata.publish(each.xml)
+        elif route < 0.005:  # few, since the fetcher may download only 50 in five minutes
+            await self.dmdata.publish(each.xml)
+            return
         elif route < 0.04:
             self.feed.publish(each.xml)
             return

@@ -96,7 +96,9 @@ async def test_a_heartbeat_does_not_overtake_a_telegram_whose_send_is_slow():
         assert kinds == [None, "heartbeat"]
 
 
-@pytest.mark.parametrize(("name", "kind"), [("fanout", TSUNAMI), ("eew", EEW)], ids=["fanout", "eew"])
+@pytest.mark.parametrize(
+    ("name", "kind"), [("fanout", TSUNAMI), ("eew", EEW)], ids=["fanout", "eew"]
+)
 async def test_a_service_told_to_stop_first_finishes_the_send_under_way(name, kind):
     async with MemoryPipeline(SlowBus(f"jma.{kind.topic}")) as pipeline:
         await pipeline.start(*STAGES, "eew")

@@ -1,7 +1,9 @@
 """Real processes while their broker is dead, or alive and silent."""
 
 import asyncio
+import os
 import time
+from pathlib import Path
 
 import pytest
 
@@ -22,14 +24,29 @@ async def none_is_ready(rig):
     await until(is_so, "every service to say that it is not ready")
 
 
+def has_ended(service):
+    """Without reaping it, so that its figures can still be read."""
+    return os.waitid(os.P_PID, service.process.pid, os.WEXITED | os.WNOHANG | os.WNOWAIT)
+
+
+def seconds_without_a_core(service):
+    """What an overloaded machine adds to its time, where Linux tells."""
+    figures = Path(f"/proc/{service.process.pid}/schedstat")
+    return int(figures.read_text().split()[1]) / 1e9 if figures.exists() else 0
+
+
 async def stop_all(rig):
     """The services that did not end well within the grace period."""
 
     async def stop(service):
-        started = time.monotonic()
-        return service.name, await service.stop(), time.monotonic() - started
+        started, before = time.monotonic(), seconds_without_a_core(service)
+        service.process.terminate()
+        await until(lambda: has_ended(service), f"{service.name} to end")
+        seconds = time.monotonic() - started - (seconds_without_a_core(service) - before)
+        return service.name, await service.stop(), seconds
 
     ends = await asyncio.gather(*map(stop, rig.services.values()))
+    print(ends)
     return [end for end in ends if end[1] != 0 or end[2] > GRACE_S]
 
 
@@ -50,7 +67,6 @@ async def test_services_ride_out_a_dead_broker_and_stop_with_or_without_one(clus
             return await eew.metric("jmabus_eew_dropped_total") == 3
 
         await until(has_dropped_three)
-        del rig.traffic.sent[:3]
         rig.feed.publish(rig.traffic.next(TSUNAMI).xml)
         rig.drop_file(rig.traffic.next(TSUNAMI))
         await rig.dmdata.publish(rig.traffic.next(TSUNAMI).xml)
@@ -59,6 +75,7 @@ async def test_services_ride_out_a_dead_broker_and_stop_with_or_without_one(clus
         assert await rig.post("eew", reports[-1].xml) == 503
         for service in rig.services.values():
             assert (await service.get("/healthz"))[0] == 200
+        del rig.traffic.sent[:3]
 
         await node.start()
         for name in ALL:

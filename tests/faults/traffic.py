@@ -51,9 +51,10 @@ def numbered(number, kind, *, cancel=False, now=None):
     text = kind.xml.decode()
     if kind.subject:
         turn = number // SERIES_LENGTH
-        code = int(kind.subject) - (turn % kind.subjects if kind.subjects else turn)
-        # The Z keeps an EventID from being taken for a time, and moved.
-        text = text.replace(f">{kind.subject}<", f">{code}{'Z' * (kind.subject == QUAKE)}<")
+        turn %= kind.subjects or turn + 1
+        # An EventID that looked like a time would be moved with the other times.
+        code = f"quake{turn}" if kind.subject == QUAKE else int(kind.subject) - turn
+        text = text.replace(f">{kind.subject}<", f">{code}<")
     text, found = re.subn(r"<Serial\s*/>|<Serial>\w*</Serial>", f"<Serial>{number}</Serial>", text)
     assert found == 1
     if cancel:

@@ -5,6 +5,8 @@ import logging
 import re
 import sys
 
+from aiokafka.errors import KafkaError
+
 from jmabus.bus.headers import precise_time
 
 _STANDARD_FIELDS = {*vars(logging.makeLogRecord({})), "message", "asctime", "taskName"}
@@ -48,3 +50,9 @@ def configure_logs(service: str, level: str) -> None:
 def quiet_kafka_client() -> None:
     """aiokafka logs every retry of an outage. We say it once."""
     logging.getLogger("aiokafka").setLevel(logging.CRITICAL + 1)
+    logging.getLogger("asyncio").addFilter(_is_not_an_abandoned_request)
+
+
+def _is_not_an_abandoned_request(record: logging.LogRecord) -> bool:
+    """A request that passed our deadline fails later, in a task of aiokafka's that none awaits."""
+    return not (record.exc_info and isinstance(record.exc_info[1], KafkaError))

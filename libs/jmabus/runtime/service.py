@@ -23,7 +23,8 @@ from jmabus.runtime.settings import ServiceSettings
 
 KAFKA_CHECK_S = 2
 RETRY_S = 0.5
-HTTP_DRAIN_S = 2
+HTTP_DRAIN_S = 1.5
+"""aiohttp waits this long twice. With the jobs' own last deadlines, a stop takes under 10 s."""
 
 log = logging.getLogger(__name__)
 

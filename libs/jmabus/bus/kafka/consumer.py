@@ -15,6 +15,7 @@ from jmabus.bus.kafka.internals import blank_undecodable_records, stop_consumer
 from jmabus.bus.settings import MIB, KafkaSettings
 
 STALL_CHECK_S = 5
+POLL_OVERRUN_S = 1
 FETCH_BYTES = MIB
 """A soft limit, which keeps batches short: a larger record still comes, alone."""
 
@@ -72,7 +73,11 @@ class KafkaConsumer:
         self._polling = True
         self._hands_free.set()
         try:
-            batches = await self._client.getmany(timeout_ms=max(1, int(timeout * 1000)))
+            # During a rebalance, however long, `getmany` pays no heed to its own timeout.
+            async with asyncio.timeout(timeout + POLL_OVERRUN_S):
+                batches = await self._client.getmany(timeout_ms=max(1, int(timeout * 1000)))
+        except TimeoutError:
+            batches = {}
         except FAILURES as error:
             raise explain(error, self._settings) from error
         finally:

@@ -3,6 +3,7 @@
 import time
 from collections import OrderedDict
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, ConsumerRecord
@@ -17,7 +18,10 @@ async def abort_producer(producer: AIOKafkaProducer) -> None:
     sender = producer._sender.sender_task
     if sender is not None:
         sender.cancel()
-    producer._message_accumulator.fail_all(KafkaConnectionError("the producer was replaced"))
+    accumulator = producer._message_accumulator
+    for batch in chain.from_iterable(accumulator._batches.values()):
+        batch._drain_waiter.add_done_callback(retrieve)
+    accumulator.fail_all(KafkaConnectionError("the producer was replaced"))
     await _disconnect(producer.client)
     if sender is not None:
         sender.cancel()  # after the first, it waits for the requests under way
