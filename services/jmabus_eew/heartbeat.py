@@ -40,6 +40,7 @@ class Pacemaker:
         settings = self._context.settings
         covering = [*statuses(self._sources, "eew"), *self._fetcher_sources()]
         beat = new_heartbeat("eew", settings.instance, settings.heartbeat_interval, covering)
+        await self._relay.catch_up()
         await self._publisher.settle()
         add_offsets(beat, self._publisher.ledger.written)
         await producer.send([heartbeat_record(self._context.topics.heartbeat, beat)])

@@ -1,13 +1,15 @@
 """EEW that came in through the fetcher or `jmabus send`, read from `raw.eew` with no group."""
 
+import asyncio
 import logging
+import time
 from collections.abc import Mapping
 from typing import NoReturn
 
 from jmabus.bus.dead_letters import dead_letter_of, send_dead_letter
 from jmabus.bus.headers import Arrival
 from jmabus.bus.heartbeats import Heartbeat, is_heartbeat, read_heartbeat
-from jmabus.bus.interface import Offsets, Producer, Record
+from jmabus.bus.interface import BusError, Offsets, Producer, Record
 from jmabus.bus.window import last_written, read_between, window_start
 from jmabus.runtime import metrics
 from jmabus.runtime.meters import StageMeter
@@ -17,6 +19,7 @@ from jmabus_eew.publisher import Publisher
 from jmabus_eew.sink import FastSink
 
 POLL_S = 0.5
+CATCH_UP_DEADLINE_S = 30
 
 log = logging.getLogger(__name__)
 
@@ -41,6 +44,15 @@ class Relay:
         async with self._context.bus.producer([self._context.topics.dead_letter]) as producer:
             await self._context.keep_trying("relay", lambda: self._read(producer))
 
+    async def catch_up(self) -> None:
+        """Wait until all that `raw.eew` holds now is published, or raise `BusError`."""
+        end = await self._context.bus.end_offsets([self._raw])
+        give_up = time.monotonic() + CATCH_UP_DEADLINE_S
+        while any(self._next.get(partition, -1) < at for partition, at in end.items()):
+            if time.monotonic() > give_up:
+                raise BusError(f"behind in reading {self._raw}")
+            await asyncio.sleep(0.02)
+
     async def _read(self, producer: Producer) -> NoReturn:
         if not self._next:
             self._next = await self._recover()
@@ -54,6 +66,7 @@ class Relay:
                 for record in records:
                     await self._handle(producer, record)
                     self._next[record.partition] = record.offset + 1
+                self._next |= await reader.positions()  # retention may have left a gap
 
     async def _recover(self) -> Offsets:
         """Learn what is published, and return where to start reading."""

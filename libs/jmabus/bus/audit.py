@@ -49,5 +49,10 @@ def _faults(wanted: TopicSpec, found: TopicSpec) -> Iterator[Fault]:
         yield fault("cleanup.policy", "records that share a key will be removed unread")
     elif 0 <= int(actual["retention.ms"]) < LEAST_RETENTION_MS:
         yield fault("retention.ms", "an outage of under a day can lose records")
+    if found.replication < wanted.replication:
+        replicas = str(found.replication), str(wanted.replication)
+        yield Fault(wanted.name, "replication.factor", *replicas, "it has fewer copies than asked")
+    elif int(actual.get("min.insync.replicas", 1)) < int(config.get("min.insync.replicas", 1)):
+        yield fault("min.insync.replicas", "an acknowledged record may have a single copy")
     if actual["unclean.leader.election.enable"] == "true":
         yield fault("unclean.leader.election.enable", "acknowledged records can be lost")
