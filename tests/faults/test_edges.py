@@ -7,9 +7,11 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from jmabus.bus.audit import audit_topics
 from jmabus.bus.heartbeats import new_heartbeat
 from jmabus.bus.memory import MemoryBus
-from jmabus.bus.settings import MIB
+from jmabus.bus.settings import MIB, TopicSettings
+from jmabus.bus.topics import topic_specs
 from jmabus.bus.window import read_window
 from jmabus.client import Connection, subscribe
 from jmabus_eew import readiness
@@ -111,6 +113,33 @@ async def test_a_service_told_to_stop_first_finishes_the_send_under_way(name, ki
 
         assert [json.loads(record.value)["serial"] for record in await pipeline.records()] == [1]
         assert not pipeline.bus.holding.is_set(), "it was sent again"
+
+
+async def test_an_eew_heartbeat_covers_what_the_fetcher_wrote_before_the_replica_started():
+    async with MemoryPipeline() as pipeline:
+        await pipeline.send(*(numbered(number, EEW).xml for number in range(1, 31)))
+        await pipeline.start("eew")
+
+        beats = await until(lambda: pipeline.heartbeats("eew"))
+
+    assert beats[0]["offsets"]["jma.eew"] == {"0": 30}
+
+
+@pytest.mark.parametrize(
+    ("change", "setting"),
+    [
+        ({"replication": 1}, "replication.factor"),
+        ({"config": {"min.insync.replicas": "1"}}, "min.insync.replicas"),
+    ],
+)
+async def test_a_topic_that_would_not_survive_a_lost_broker_is_reported(change, setting):
+    bus, settings = MemoryBus(), TopicSettings(topic_replication=3)
+    first, *others = topic_specs(settings)
+    await bus.create_topics([first._replace(**change), *others])
+
+    faults = await audit_topics(bus, settings)
+
+    assert [(fault.topic, fault.setting) for fault in faults] == [(first.name, setting)]
 
 
 async def test_an_eew_replica_is_not_ready_before_its_socket():

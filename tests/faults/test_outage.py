@@ -46,7 +46,6 @@ async def stop_all(rig):
         return service.name, await service.stop(), seconds
 
     ends = await asyncio.gather(*map(stop, rig.services.values()))
-    print(ends)
     return [end for end in ends if end[1] != 0 or end[2] > GRACE_S]
 
 
