@@ -54,5 +54,6 @@ def quiet_kafka_client() -> None:
 
 
 def _is_not_an_abandoned_request(record: logging.LogRecord) -> bool:
-    """A request that passed our deadline fails later, in a task of aiokafka's that none awaits."""
-    return not (record.exc_info and isinstance(record.exc_info[1], KafkaError))
+    """What passed our deadline leaves aiokafka a task that none awaits, or a stray connection."""
+    error = record.exc_info[1] if record.exc_info else None
+    return not isinstance(error, KafkaError) and "AIOKafkaConnection" not in record.getMessage()

@@ -19,12 +19,20 @@ async def abort_producer(producer: AIOKafkaProducer) -> None:
     if sender is not None:
         sender.cancel()
     accumulator = producer._message_accumulator
+    accumulator._pending_batches = _Batches(accumulator._pending_batches)
     for batch in chain.from_iterable(accumulator._batches.values()):
         batch._drain_waiter.add_done_callback(retrieve)
     accumulator.fail_all(KafkaConnectionError("the producer was replaced"))
     await _disconnect(producer.client)
     if sender is not None:
         sender.cancel()  # after the first, it waits for the requests under way
+
+
+class _Batches(set[Any]):
+    """A batch that is failed while it is being retried gets removed twice."""
+
+    def remove(self, batch: Any) -> None:
+        self.discard(batch)
 
 
 async def stop_consumer(consumer: AIOKafkaConsumer) -> None:
