@@ -149,7 +149,9 @@ class Rig:
             work = tasks.create_task(during)
             while not work.done() or len(self.traffic.sent) < at_least:
                 tasks.create_task(send(self.traffic.next(kind)))
-                await asyncio.sleep(1 / rate)
+                # A slow machine takes longer over the faults, and should not get more to do too.
+                is_enough = 0 < at_least <= len(self.traffic.sent)
+                await asyncio.sleep(max(1 / rate, 0.1 * is_enough))
 
     # What comes out
 
