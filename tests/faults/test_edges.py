@@ -115,6 +115,20 @@ async def test_a_service_told_to_stop_first_finishes_the_send_under_way(name, ki
         assert not pipeline.bus.holding.is_set(), "it was sent again"
 
 
+async def test_a_warning_does_not_wait_for_a_backlog_of_heartbeats():
+    async with MemoryPipeline() as pipeline:
+        for interval in range(1, 21):
+            beat = new_heartbeat("urgent", "a", interval, [])
+            await pipeline.intake.send_heartbeat("urgent", beat)
+        await pipeline.send(numbered(1, TSUNAMI).xml)
+        await pipeline.start("parser")
+
+        warning, heartbeat = await pipeline.wait_for_records(2, "parsed.urgent")
+
+    assert "kind" not in warning.headers
+    assert json.loads(heartbeat.value)["interval_s"] == 20
+
+
 async def test_an_eew_heartbeat_covers_what_the_fetcher_wrote_before_the_replica_started():
     async with MemoryPipeline() as pipeline:
         await pipeline.send(*(numbered(number, EEW).xml for number in range(1, 31)))

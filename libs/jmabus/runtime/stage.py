@@ -9,7 +9,6 @@ import logging
 import time
 from abc import ABC, abstractmethod
 from contextlib import suppress
-from itertools import groupby
 from typing import Any, NoReturn
 
 import orjson
@@ -122,9 +121,10 @@ class Stage(ABC):
                 committed_at = time.monotonic()
 
     async def _handle(self, producer: Producer, records: list[Record], done: Offsets) -> None:
-        for heartbeats, run in groupby(records, is_heartbeat):
-            handle = self._handle_heartbeats if heartbeats else self._handle_telegrams
-            await handle(producer, list(run))
+        # Telegrams first, in one send: after an outage, a warning may be behind many heartbeats.
+        if telegrams := [record for record in records if not is_heartbeat(record)]:
+            await self._handle_telegrams(producer, telegrams)
+        await self._handle_heartbeats(producer, list(filter(is_heartbeat, records)))
         done |= offsets_after(records)
 
     async def _handle_telegrams(self, producer: Producer, records: list[Record]) -> None:
@@ -164,13 +164,15 @@ class Stage(ABC):
 
     async def _handle_heartbeats(self, producer: Producer, records: list[Record]) -> None:
         """A heartbeat visits each partition in turn, so any one that is stuck stops it."""
+        latest: dict[tuple[int, str], Heartbeat] = {}
         for record in records:
-            beat = read_heartbeat(record)
-            if beat is None:
+            if beat := read_heartbeat(record):
+                latest[record.partition.number, beat["instance"]] = beat
+            else:
                 await self._give_up(producer, record, "not a heartbeat")
-                continue
+        for (number, _), beat in latest.items():
             self.add_to_heartbeat(beat)
-            following = record.partition.number + 1
+            following = number + 1
             if following < self._partitions:
                 await producer.send([heartbeat_record(self._source, beat, following)])
             else:
