@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Iterable
 from contextlib import asynccontextmanager, suppress
+from typing import Any
 
 from aiokafka.errors import KafkaConnectionError, KafkaError, NodeNotReadyError
 
@@ -54,7 +55,7 @@ async def _in_turn(steps: Iterable[Awaitable[object]]) -> None:
         task.cancel()
 
 
-def retrieve(future: "asyncio.Future[object]") -> None:
+def retrieve(future: "asyncio.Future[Any]") -> None:
     """Mark an outcome as seen, so that asyncio does not log what we have already handled."""
     with suppress(asyncio.CancelledError):
         future.exception()
