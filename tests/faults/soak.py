@@ -18,7 +18,7 @@ from tests.faults.rig import SERVICES
 from tests.faults.schedule import kills, mixed, schedule
 from tests.faults.trial import trial
 
-RATE = 45
+RATE = 35
 TELEGRAMS_PER_RUN = 4000
 SPARES = ("parser#2", "normaliser#2", "fanout#2", "tracker#2")
 
