@@ -31,7 +31,9 @@ def test_nothing_is_dropped(event_type):
 def test_every_code_in_jmas_table_has_one_meaning():
     with (corpus() / "codes" / "VolcanicWarning.csv").open(encoding="utf-8-sig") as file:
         codes = [row[0] for row in csv.reader(file)]
-    assert sorted([*WARNINGS.known, *ERUPTIONS.known, *ASHFALL.known]) == codes
+    # The kinds of 火山灰予報, 21 to 40, are newer than this table and reuse numbers that it has.
+    ashfall = [code for code in ASHFALL.known if not "21" <= code <= "40"]
+    assert sorted([*WARNINGS.known, *ERUPTIONS.known, *ashfall]) == codes
 
 
 def test_a_marine_warning_has_no_say_in_the_alert_level():
