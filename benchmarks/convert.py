@@ -3,7 +3,9 @@
 Run from the project's root: `python -m benchmarks.convert`.
 
 A round is one pass over every corpus telegram of a category, timed in CPU seconds with the garbage
-collector as Python starts it. xmltodict is what a Python user would otherwise pick.
+collector as Python starts it. xmltodict is what a Python user would otherwise pick. The first
+round is not counted, so jmabus's caches (of markup, times and numbers) are as warm as in a service
+that has been running for a while.
 """
 
 import os
