@@ -121,3 +121,13 @@ async def test_an_unreachable_broker_is_named():
     address = f"127.0.0.1:{free_port()}"
     with pytest.raises(BusError, match=f"^cannot reach Kafka at {address}$"):
         await write(KafkaBus(KafkaSettings(kafka_bootstrap=address)), "a", b"x")
+
+
+@pytest.mark.kafka
+@pytest.mark.parametrize("unconnected_bus", ["kafka"], indirect=True)
+@pytest.mark.parametrize("codec", ["lz4", "snappy", "zstd"])
+async def test_records_that_the_broker_compressed_are_read(bus, prefix, codec):
+    await bus.create_topics([TopicSpec(prefix + "a", 1, -1, {"compression.type": codec})])
+    await write(bus, prefix + "a", b"tsunami" * 100)
+
+    assert [record.value for record in await everything(bus, prefix + "a")] == [b"tsunami" * 100]
