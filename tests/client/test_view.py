@@ -63,3 +63,17 @@ async def test_an_empty_state_is_not_up_to_date_without_the_tracker(cluster):
 def test_a_key_of_no_known_kind_is_refused():
     with pytest.raises(FilterError, match="among tsunami, weather"):
         watch_state("municipality:1720400")
+
+
+@pytest.mark.parametrize("key", ["weather/17204", "weather/輪島", "tsunami/36", "flood/river:1"])
+def test_a_key_that_nothing_could_match_is_refused(key):
+    with pytest.raises(FilterError, match="does not end in the code"):
+        watch_state(key)
+
+
+async def test_a_ward_is_shown_the_parts_into_which_weather_divides_its_city(cluster):
+    for key in ("weather/1410011", "weather/1410012", "weather/1413000"):
+        await cluster.put("state", key, RAIN)
+
+    async with watch_state("weather/1410100", connection=cluster.connection) as state:
+        assert set(state.in_force) == {"weather/1410011", "weather/1410012"}

@@ -9,6 +9,7 @@ import orjson
 
 from jmabus.bus.interface import Bus, Record
 from jmabus.bus.window import read_between
+from jmabus.client.areas import fault_of, may_overlap, whole_city
 from jmabus.client.connection import Connection
 from jmabus.client.feed import Feed, History, Start, log
 from jmabus.client.filter import FilterError
@@ -20,6 +21,12 @@ HISTORY_S = 3600
 REMEMBERED_CHANGES = 20_000
 
 _KINDS: tuple[str, ...] = get_args(StateKind)
+_CODE_SPACES = {
+    "weather": "municipality",
+    "tsunami": "tsunami",
+    "volcano": "volcano",
+    "flood": "river",
+}
 
 
 class StateView(Stream[StateChange]):
@@ -93,7 +100,9 @@ class StateView(Stream[StateChange]):
     def _wants(self, key: str) -> bool:
         kind = key.partition("/")[0]
         # A telegram that could not be read may concern anyone.
-        return not self._keys or kind == "unread" or kind in self._keys or key in self._keys
+        if not self._keys or kind == "unread" or kind in self._keys or key in self._keys:
+            return True
+        return kind == "weather" and any(_share_ground(key, wanted) for wanted in self._keys)
 
 
 def watch_state(
@@ -122,7 +131,19 @@ def _checked(key: str) -> str:
     if not isinstance(key, str) or key.partition("/")[0] not in _KINDS:
         kinds = ", ".join(_KINDS)
         raise FilterError("keys", f"{key!r} is not KIND or KIND/CODE, with a KIND among {kinds}")
+    kind, _, code = key.partition("/")
+    # A key that nothing can ever match would read as all clear.
+    if code and kind in _CODE_SPACES and fault_of(f"{_CODE_SPACES[kind]}:{code}"):
+        raise FilterError("keys", f"{key!r} does not end in the code of a {_CODE_SPACES[kind]} key")
     return key.removesuffix("/")
+
+
+def _share_ground(*keys: str) -> bool:
+    """Weather divides some cities in its own way, and knows no wards."""
+    one, another = (key.replace("weather/", "municipality:") for key in keys)
+    if fault_of(one) or fault_of(another):
+        return False
+    return whole_city(one) == whole_city(another) and may_overlap(one, another)
 
 
 def _decode(record: Record, text_field: str) -> dict[str, Any] | None:
