@@ -43,12 +43,6 @@ groups:
       - record: namespace_lane:jmabus_sources:max
         expr: max by (namespace, lane) (jmabus_heartbeat_sources and jmabus_heartbeat_fresh == 1)
 
-      # The channels that show whether they work: not push, a long feed, or one that is unused.
-      - record: instance_channel:jmabus_watched_channels:up
-        expr: |
-          jmabus_source_up{source!="push", channel!~".+_l"}
-          unless (jmabus_source_up == 0 and jmabus_source_errors_total == 0)
-
       - alert: JmabusLaneSilent
         expr: |
           namespace_lane:jmabus_lane:expected{lane!="routine"}
@@ -92,28 +86,6 @@ groups:
         annotations:
           summary: No working source covers the {{ $labels.lane }} lane.
           runbook: docs/runbook.md#jmabuslaneuncovered
-
-      # Push counts as working whether or not anybody pushes, so it hides the loss of the others.
-      - alert: JmabusLaneRestsOnPush
-        expr: |
-          max by (namespace, lane) (
-            label_replace(
-              instance_channel:jmabus_watched_channels:up
-              and on (namespace, job, instance) jmabus_heartbeat_fresh{lane="eew"},
-              "lane", "eew", "", ""
-            )
-            or label_replace(instance_channel:jmabus_watched_channels:up, "lane", "urgent", "", "")
-            unless on (namespace, job, instance) jmabus_heartbeat_fresh{lane="eew"}
-          ) == 0
-          and namespace_lane:jmabus_covering_processes:count > 0
-          and on (namespace)
-            time() - max by (namespace) (jmabus_source_last_success_timestamp_seconds{source="push"}) > 600
-        for: 2m
-        labels:
-          severity: critical
-        annotations:
-          summary: Every source of the {{ $labels.lane }} lane but push is down, and nothing is being pushed.
-          runbook: docs/runbook.md#jmabuslanerestsonpush
 
       - alert: JmabusNoSourceConfigured
         expr: max by (namespace) (namespace_lane:jmabus_sources:max{lane!="state"}) == 0

@@ -66,8 +66,10 @@ class FastSink:
         await self._publisher.acknowledged(event["id"])
         return event
 
-    async def give_up(self, body: bytes, arrival: Arrival, reason: str) -> None:
-        await self._intake.give_up(body, arrival, reason)
+    async def give_up(
+        self, body: bytes, arrival: Arrival, reason: str, title: str | None = None
+    ) -> None:
+        await self._intake.give_up(body, arrival, reason, title)
 
     async def remember(self, via: str, receipt: Receipt) -> None:
         await self._intake.remember(via, receipt)

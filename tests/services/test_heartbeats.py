@@ -1,9 +1,11 @@
 import asyncio
 import time
+from datetime import UTC, datetime
 
 import pytest
 
-from jmabus.bus.heartbeats import is_fresh, origin_of
+from jmabus.bus.heartbeats import is_fresh, new_heartbeat, origin_of
+from jmabus.events.values import later, timestamp
 from jmabus_cli.broker import free_port
 from tests.support.pipeline import STAGES, MemoryPipeline, ProcessPipeline
 from tests.support.telegrams import telegram
@@ -90,3 +92,18 @@ async def test_a_lane_falls_silent_when_any_of_its_stages_is_frozen(kafka, prefi
                 beats = await pipeline.heartbeats(lane)
                 assert not any(is_fresh(beat, time.time()) for beat in beats), (name, lane)
             service.thaw()
+
+
+@pytest.mark.parametrize(
+    ("name", "seconds_ago", "ok"),
+    [("push", None, False), ("push", 700, False), ("push", 5, True), ("directory", 0, False)],
+)
+def test_a_source_that_cannot_see_its_sender_does_not_hide_the_loss_of_another(
+    name, seconds_ago, ok
+):
+    at = None if seconds_ago is None else later(timestamp(datetime.now(UTC)), -seconds_ago)
+    passive = {"name": name, "ok": True, "last_success_at": at}
+    feed = {"name": "feed", "ok": False, "last_success_at": None}
+
+    assert new_heartbeat("urgent", "me", 5, [feed, passive])["ok"] is ok
+    assert new_heartbeat("urgent", "me", 5, [passive])["ok"]

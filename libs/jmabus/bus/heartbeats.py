@@ -1,7 +1,7 @@
 """The heartbeat record: proof that a lane is alive from its sources to its topics."""
 
 from collections.abc import Iterable
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from typing import Literal, cast
 
 import orjson
@@ -14,6 +14,8 @@ HeartbeatLane = Literal["eew", "urgent", "routine", "state"]
 
 MISSED_BEATS = 3
 """A lane is silent once this many intervals have passed since its last heartbeat set out."""
+
+PUSH_VOUCHES_FOR = timedelta(minutes=10)
 
 _HEADERS = {"content-type": "application/json", "kind": "heartbeat"}
 
@@ -57,10 +59,22 @@ def new_heartbeat(
         "instance": instance,
         "origin_at": timestamp(datetime.now(UTC)),
         "interval_s": interval_s,
-        "ok": any(source["ok"] for source in statuses),
+        "ok": _is_covered(statuses),
         "sources": statuses,
         "offsets": {},
     }
+
+
+def _is_covered(statuses: list[SourceStatus]) -> bool:
+    """Push and a directory cannot see their sender, so they must not hide the loss of the rest."""
+    watched = [source for source in statuses if source["name"] not in ("push", "directory")]
+    if not watched:
+        return any(source["ok"] for source in statuses)
+    recently = timestamp(datetime.now(UTC) - PUSH_VOUCHES_FOR)
+    return any(source["ok"] for source in watched) or any(
+        source["name"] == "push" and source["ok"] and (source["last_success_at"] or "") >= recently
+        for source in statuses
+    )
 
 
 def heartbeat_record(topic: str, beat: Heartbeat, partition: int = 0) -> Outgoing:

@@ -54,11 +54,13 @@ class Intake:
             observe_delay(arrival, sent_at.timestamp())
         await self.leave_receipt(arrival, len(xml))
 
-    async def give_up(self, body: bytes, arrival: Arrival, reason: str) -> None:
+    async def give_up(
+        self, body: bytes, arrival: Arrival, reason: str, title: str | None = None
+    ) -> None:
         topic = self._topics.dead_letter
         letter = dead_letter(topic, body, stage=self._stage, reason=reason, arrival=arrival)
         await send_dead_letter(self._producers["routine"], letter)
-        self._meter.count(None, "dead_letter")
+        self._meter.count(title, "dead_letter")
         log.warning("dead letter: %s", reason, extra={"origin": arrival.origin})
         await self.leave_receipt(arrival, len(body))
 

@@ -30,8 +30,10 @@ class Sink(Protocol):
         Raises `TelegramError` if it is too large or plainly no telegram, and stores nothing.
         """
 
-    async def give_up(self, body: bytes, arrival: Arrival, reason: str) -> None:
-        """Write a dead letter, and a receipt if it has an `origin`."""
+    async def give_up(
+        self, body: bytes, arrival: Arrival, reason: str, title: str | None = None
+    ) -> None:
+        """Write a dead letter, and a receipt if it has an `origin`. The title is for metrics."""
 
     async def remember(self, via: str, receipt: Receipt) -> None:
         """Write a receipt alone."""

@@ -97,7 +97,7 @@ class Downloader:
                 if cause is None:
                     await self._handover.deliver(body, arrival)
                 else:
-                    await self._handover.give_up(body, arrival, cause)
+                    await self._handover.give_up(body, arrival, cause, item.notice.kind.title)
             except BusError:
                 await asyncio.sleep(RETRY_S)
 

@@ -27,8 +27,10 @@ class Handover:
             self._backlog.finish(arrival.origin)
             self._tally.delivered.inc()
 
-    async def give_up(self, body: bytes, arrival: Arrival, reason: str) -> None:
-        await self._sink.give_up(body, arrival, reason)
+    async def give_up(
+        self, body: bytes, arrival: Arrival, reason: str, title: str | None = None
+    ) -> None:
+        await self._sink.give_up(body, arrival, reason, title)
         self._backlog.finish(arrival.origin)
         self._tally.given_up.inc()
 

@@ -195,7 +195,8 @@ class Downloads:
 
     async def _give_up(self, download: Download, body: bytes, reason: str, outcome: str) -> None:
         arrival = Arrival(NAME, time.time(), download.entry.url)
-        await with_the_bus(self._health, lambda: self._sink.give_up(body, arrival, reason))
+        title = download.entry.kind.title
+        await with_the_bus(self._health, lambda: self._sink.give_up(body, arrival, reason, title))
         self._finish(download, outcome)
 
     def _finish(self, download: Download, outcome: str) -> None:
