@@ -9,7 +9,7 @@ import platform
 import statistics
 import sys
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Awaitable, Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple, NoReturn, TypeVar
 
@@ -38,12 +38,18 @@ def interleaved(
     contenders: Mapping[str, Callable[[], T]], rounds: int, *, warm_up: int = 1
 ) -> dict[str, list[T]]:
     """Each contender's figure in each round. They take turns to go first."""
-    names = list(contenders)
-    figures: dict[str, list[T]] = {name: [] for name in names}
-    for number in range(warm_up + rounds):
-        first = number % len(names)
-        for name in names[first:] + names[:first]:
-            figures[name].append(contenders[name]())
+    figures: dict[str, list[T]] = {name: [] for name in contenders}
+    for name in _turns(list(contenders), warm_up + rounds):
+        figures[name].append(contenders[name]())
+    return {name: values[warm_up:] for name, values in figures.items()}
+
+
+async def interleaved_async(
+    contenders: Mapping[str, Callable[[], Awaitable[T]]], rounds: int, *, warm_up: int = 1
+) -> dict[str, list[T]]:
+    figures: dict[str, list[T]] = {name: [] for name in contenders}
+    for name in _turns(list(contenders), warm_up + rounds):
+        figures[name].append(await contenders[name]())
     return {name: values[warm_up:] for name, values in figures.items()}
 
 
@@ -68,11 +74,11 @@ def verdict(*, must: bool, aim: bool) -> str:
     return "aim reached" if aim else "holds"
 
 
-def corpus_paths() -> list[Path]:
-    """Every telegram file of the corpus."""
+def corpus_paths(pattern: str | None = None) -> list[Path]:
+    """The files of the corpus that match, or else every telegram."""
     if not CORPUS.is_dir():
         raise CannotRunError(f"no corpus at {CORPUS}: set JMABUS_CORPUS")
-    return list(corpus_files())
+    return list(corpus_files(pattern))
 
 
 def hardware() -> str:
@@ -103,6 +109,12 @@ def run_alone(main: Callable[[], bool]) -> NoReturn:
     except CannotRunError as reason:
         print(f"Cannot run: {reason}", file=sys.stderr)
         sys.exit(2)
+
+
+def _turns(names: list[str], rounds: int) -> Iterator[str]:
+    for number in range(rounds):
+        first = number % len(names)
+        yield from names[first:] + names[:first]
 
 
 def _processor() -> str:

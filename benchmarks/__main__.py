@@ -1,0 +1,61 @@
+"""Run the benchmarks, each in a process of its own, and print their tables as Markdown.
+
+The exit status is 1 if one misses a target that it must reach, and 2 if one cannot run.
+"""
+
+import argparse
+import subprocess
+import sys
+import time
+
+from benchmarks import idle, rounds
+
+NAMES = (
+    *("eew", "flood", "throughput", "backlog", "memory"),
+    *("convert", "snapshot_size", "state", "streams", "restart", "idle"),
+)
+OUTCOMES = {0: "holds", 1: "MISSED, or failed", 2: "CANNOT RUN"}
+
+
+def command(name: str) -> list[str]:
+    return [sys.executable, "-m", f"benchmarks.{name}"]
+
+
+class Idler:
+    """`idle` sits out its minutes while the others run, and measures when they have all ended."""
+
+    def __init__(self) -> None:
+        print("Starting the pipeline that `idle` leaves alone.", flush=True)
+        self._process = subprocess.Popen(
+            [*command("idle"), "--hold"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+        )
+        for line in self._process.stdout:
+            if line.startswith(idle.WAITING):
+                break
+
+    def finish(self) -> int:
+        self._process.stdin.close()
+        print(self._process.stdout.read().strip())
+        return self._process.wait()
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"{', '.join(NAMES)}; else all")
+    chosen = parser.parse_args().names or NAMES
+    if unknown := [name for name in chosen if name not in NAMES]:
+        parser.error(f"no benchmark is named {unknown[0]}: choose from {', '.join(NAMES)}")
+    idler = Idler() if "idle" in chosen else None
+    summary, statuses = [], set()
+    for name in (name for name in NAMES if name in chosen):
+        print(f"\n## {name}\n", flush=True)
+        started = time.monotonic()
+        status = idler.finish() if name == "idle" else subprocess.call(command(name))
+        statuses.add(status)
+        summary.append([name, f"{time.monotonic() - started:.0f}", OUTCOMES.get(status, "FAILED")])
+    print(f"\n## Summary\n\n{rounds.table(['Benchmark', 'Seconds', 'Outcome'], summary)}")
+    return 1 if statuses - {0, 2} else max(statuses)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,96 @@
+"""The first early warning after ten idle minutes, by when Kafka has closed any idle connection.
+
+Run from the project's root: `python -m benchmarks.idle`.
+
+Between that frame and the consumer, the lane must open no connection and ask for no metadata. Its
+delay is one measurement, not a median. The relays sit out the same wait, for comparison.
+"""
+
+import argparse
+import asyncio
+import signal
+import statistics
+import sys
+import time
+from functools import partial
+from typing import NamedTuple
+
+from benchmarks import race, rig, rounds
+from benchmarks.race import LANE
+from benchmarks.traced import CONNECT
+from tests.support.waiting import until
+
+IDLE_S = 610
+WAITING = "Idling"
+"""Starts the line that is printed once the wait has begun."""
+AIM = 1.5
+ROUNDS = 3
+GAP_S = 2
+
+
+class Figures(NamedTuple):
+    idle_s: float
+    first: dict[str, float]
+    usual: dict[str, float]
+    requests: list[str]
+    """What the lane asked of Kafka while that warning was on its way."""
+
+
+async def requests_between(services: rig.Rig, start: float, end: float) -> list[str]:
+    lane = services.pipeline.services["eew"]
+    lane.process.send_signal(signal.SIGUSR1)
+    (trace,) = await until(lambda: [line for line in lane.logs if line["message"] == "trace"])
+    return [request for at, request, _ in trace["notes"] if start <= at <= end]
+
+
+async def measure(seconds: float, hold: bool, services: rig.Rig) -> Figures:
+    async with race.open_race(services) as track:
+        print(f"{WAITING} for {seconds:g} s.\n", flush=True)
+        idle_since = time.monotonic()
+        await asyncio.sleep(seconds)
+        if hold:
+            await asyncio.to_thread(sys.stdin.read)
+        frame, first = max(track.frames(), key=lambda frame: len(frame.text)), {}
+        await asyncio.sleep(GAP_S)
+        idle_s, start = time.monotonic() - idle_since, time.time()
+        first[LANE] = await track.delay(LANE, frame)
+        requests = await requests_between(services, start, time.time())
+        for name in track.contenders[1:]:
+            await asyncio.sleep(GAP_S)
+            first[name] = await track.delay(name, frame)
+        contenders = {name: partial(track.one_pass, name) for name in track.contenders}
+        passes = await rounds.interleaved_async(contenders, ROUNDS, warm_up=0)
+    usual = {name: statistics.median(race.pooled(each)) for name, each in passes.items()}
+    return Figures(idle_s, first, usual, requests)
+
+
+def main() -> bool:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=IDLE_S)
+    parser.add_argument("--hold", action="store_true", help="also wait until stdin is closed")
+    options = parser.parse_args()
+    race.sample_paths()  # before Kafka is started in vain
+    idle_s, first, usual, requests = rig.run(
+        partial(measure, options.seconds, options.hold),
+        eew_program=(sys.executable, "-m", "benchmarks.traced"),
+    )
+    assert any(request.startswith("Produce") for request in requests), "the trace saw no send"
+    connections = requests.count(CONNECT)
+    metadata = sum(request.startswith("Metadata") for request in requests)
+    holds = not connections and not metadata
+    rows = [
+        [name, f"{first[name]:.2f}", f"{usual[name]:.2f}", f"{first[name] / usual[name]:.2f}"]
+        for name in first
+    ]
+    print(f"The first EEW after {idle_s:.0f} idle seconds.\n")
+    print(rounds.table(["", "First, ms", "Its own p50, ms", "Ratio"], rows))
+    print(
+        f"\nThe lane opened {connections} connections and made {metadata} metadata requests. Both "
+        f"must be 0; the aim for the ratio is {AIM}: "
+        f"{rounds.verdict(must=holds, aim=first[LANE] / usual[LANE] <= AIM)}."
+    )
+    return holds
+
+
+if __name__ == "__main__":
+    rounds.run_alone(main)

@@ -1,0 +1,113 @@
+"""The EEW lane and its two baselines, each with a socket and a topic, timed by one consumer."""
+
+import asyncio
+import itertools
+import statistics
+import sys
+import time
+from collections.abc import AsyncIterator, Sequence
+from contextlib import AsyncExitStack, asynccontextmanager
+from pathlib import Path
+
+import orjson
+from aiokafka import AIOKafkaConsumer, TopicPartition
+
+from benchmarks import rounds
+from benchmarks.rig import Frame, Rig, dated_now, sent_again
+from jmabus.bus.interface import TopicSpec
+from tests.support.dmdata_server import KEY, DmdataServer
+
+LANE, CONVERTING, BARE = "jmabus", "Converting relay", "Bare relay"
+PER_SECOND = 20
+WARM_UP_PASSES = 30
+"""Of the samples, at full speed: the JVM compiles a path only after thousands of calls."""
+DEADLINE_S = 60
+
+_RELAYS = {CONVERTING: "converting", BARE: "bare"}
+
+
+class Race:
+    def __init__(self, servers: dict[str, DmdataServer], consumer: AIOKafkaConsumer) -> None:
+        self.contenders = list(servers)
+        self._servers = servers
+        self._consumer = consumer
+        self._samples = [dated_now(path.read_bytes()) for path in sample_paths()]
+        self._passes = itertools.count()
+        self._began_at = time.time()
+
+    def frames(self) -> list[Frame]:
+        """Each sample once, and new to the lane."""
+        moment = self._began_at - 600 + next(self._passes)
+        # Some samples differ in nothing but their times.
+        return [Frame(sent_again(xml, moment)) for xml in dict.fromkeys(self._samples)]
+
+    async def delay(self, contender: str, frame: Frame) -> float:
+        """Milliseconds from the frame's leaving the server until the consumer holds its JSON."""
+        (socket,) = self._servers[contender].live_sockets()
+        async with asyncio.timeout(DEADLINE_S):
+            started = time.perf_counter()
+            await socket.send(frame.text)
+            batches = await self._consumer.getmany(timeout_ms=2000 * DEADLINE_S)
+            ((record,),) = batches.values()
+            held = orjson.loads(record.value)
+            ended = time.perf_counter()
+        assert held["type"] == ("data" if contender == BARE else "eew.forecast")
+        return (ended - started) * 1000
+
+    async def one_pass(self, contender: str) -> list[float]:
+        delays = []
+        frames, due = self.frames(), time.perf_counter()
+        for frame in frames:
+            due += 1 / PER_SECOND
+            await asyncio.sleep(due - time.perf_counter())
+            delays.append(await self.delay(contender, frame))
+        return delays
+
+    async def warm_up(self) -> None:
+        for _ in range(WARM_UP_PASSES):
+            for frame, contender in itertools.product(self.frames(), self.contenders):
+                await self.delay(contender, frame)
+
+
+def sample_paths() -> list[Path]:
+    return rounds.corpus_paths("official/*VXSE45.xml")
+
+
+def percentile(delays: Sequence[float], rank: int) -> float:
+    return statistics.quantiles(delays, n=100, method="inclusive")[rank - 1]
+
+
+def pooled(passes: Sequence[Sequence[float]]) -> list[float]:
+    return list(itertools.chain.from_iterable(passes))
+
+
+def delay_table(passes: dict[str, list[list[float]]]) -> str:
+    rows = []
+    for name, each in passes.items():
+        delays = pooled(each)
+        figures = [*(percentile(delays, rank) for rank in (50, 90, 99)), max(delays)]
+        rows.append([name, len(delays), *(f"{figure:.2f}" for figure in figures)])
+    return rounds.table(["", "Reports", "p50, ms", "p90, ms", "p99, ms", "Worst, ms"], rows)
+
+
+@asynccontextmanager
+async def open_race(rig: Rig) -> AsyncIterator[Race]:
+    bootstrap = rig.broker.bootstrap
+    servers = {LANE: rig.eew_server}
+    await rig.bus.create_topics([TopicSpec(kind, 1, 1, {}) for kind in _RELAYS.values()])
+    async with AsyncExitStack() as stack:
+        for name, kind in _RELAYS.items():
+            servers[name] = server = await stack.enter_async_context(DmdataServer())
+            relay = await asyncio.create_subprocess_exec(
+                sys.executable, "-m", "benchmarks.relay", kind, server.url, KEY, bootstrap, kind
+            )
+            stack.push_async_callback(relay.wait)
+            stack.callback(relay.kill)
+            await server.connected(1)
+        consumer = AIOKafkaConsumer(bootstrap_servers=bootstrap, auto_offset_reset="earliest")
+        topics = [*rig.topics.events("eew"), *_RELAYS.values()]
+        consumer.assign([TopicPartition(topic, 0) for topic in topics])
+        race = Race(servers, await stack.enter_async_context(consumer))
+        await race.warm_up()
+        await rig.settle()
+        yield race

@@ -1,0 +1,156 @@
+"""Every service as a process of its own, on a real broker, fed by DMDATA.JP's test server.
+
+The services and the JVM run with their default settings.
+"""
+
+import asyncio
+import gc
+import json
+import re
+import time
+from collections.abc import AsyncIterator, Awaitable, Callable, Collection, Iterable, Sequence
+from contextlib import asynccontextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TypeVar
+
+import psutil
+
+from benchmarks.rounds import CannotRunError
+from jmabus.bus.window import read_between
+from jmabus.runtime.logs import quiet_kafka_client
+from jmabus.telegram import peek
+from jmabus_cli.broker import KafkaUnavailable, LocalBroker, find_kafka
+from jmabus_cli.services import SERVICES
+from jmabus_cli.timeshift import shift
+from tests.support.dmdata_server import KEY, DmdataServer, frame_of
+from tests.support.pipeline import JMABUS, QUICK, ProcessPipeline
+from tests.support.waiting import until
+
+T = TypeVar("T")
+
+DEADLINE_S = 600
+RESTING_CORES = 0.25
+"""Polls and heartbeats alone take less."""
+
+_CONTROL_TIME = re.compile(rb"(?<=<DateTime>)[^<]+")
+
+
+class Rig:
+    def __init__(self, broker: LocalBroker, pipeline: ProcessPipeline, directory: Path) -> None:
+        self.broker = broker
+        self.pipeline = pipeline
+        self.directory = directory
+        self.bus, self.topics = pipeline.bus, pipeline.topics
+        self.eew_server, self.telegram_server = DmdataServer(), DmdataServer()
+
+    async def start(self) -> None:
+        starts = [self.pipeline.start(*(name for name in SERVICES if name not in self._fed))]
+        for name, server in self._fed.items():
+            source = {"dmdata_url": server.url, "dmdata_api_key": KEY}
+            starts.append(self.pipeline.start(name, sources="dmdata", **source))
+        await asyncio.gather(*starts)
+        for server in self._fed.values():
+            await server.connected(1)
+
+    async def send(self, frames: Iterable["Frame"]) -> None:
+        for frame in frames:
+            (socket,) = (self.eew_server if frame.is_eew else self.telegram_server).live_sockets()
+            await socket.send(frame.text)
+
+    async def published(self, topics: Collection[str] = ()) -> int:
+        """How many events there are on these topics, or on all the public ones."""
+        return sum((await self.bus.end_offsets(topics or self.topics.events())).values())
+
+    async def wait_for(self, count: int, topics: Collection[str] = ()) -> None:
+        async def enough() -> bool:
+            return await self.published(topics) >= count
+
+        await until(enough, f"{count} events", DEADLINE_S)
+
+    async def settle(self) -> None:
+        """Wait until the tracker and the gateway, too, have nothing left to do."""
+        async with asyncio.timeout(DEADLINE_S):
+            while True:
+                before, started = self.cpu_seconds(), time.perf_counter()
+                await asyncio.sleep(0.4)
+                after = self.cpu_seconds()
+                used = sum(after[name] - before[name] for name in SERVICES)
+                if used < RESTING_CORES * (time.perf_counter() - started):
+                    return
+
+    async def check_nothing_was_given_up(self) -> None:
+        topics = [self.topics.dead_letter]
+        start, end = await self.bus.start_offsets(topics), await self.bus.end_offsets(topics)
+        async for letter in read_between(self.bus, start, end):
+            raise AssertionError(f"a telegram became a dead letter: {dict(letter.headers)}")
+
+    def processes(self, service: str) -> list[psutil.Process]:
+        process = psutil.Process(self.pipeline.services[service].process.pid)
+        return [process, *process.children(recursive=True)]
+
+    def cpu_seconds(self) -> dict[str, float]:
+        """Used so far by each service, and by the broker."""
+        owners = {name: self.processes(name) for name in SERVICES}
+        owners["Kafka"] = [psutil.Process(self.broker.pid)]
+        return {name: sum(sum(each.cpu_times()[:2]) for each in owners[name]) for name in owners}
+
+    @property
+    def _fed(self) -> dict[str, DmdataServer]:
+        return {"eew": self.eew_server, "fetcher": self.telegram_server}
+
+
+class Frame:
+    """A telegram as DMDATA.JP sends it, made ahead so that making it is never timed."""
+
+    def __init__(self, xml: bytes) -> None:
+        frame = frame_of(xml)
+        self.is_eew = frame["classification"].startswith("eew.")
+        self.text = json.dumps(frame, ensure_ascii=False)
+
+
+def dated_now(xml: bytes) -> bytes:
+    """The tracker would make light work of a telegram that has expired."""
+    sent_at = peek(xml).sent_at
+    return xml if sent_at is None else shift(xml, datetime.now(UTC) - sent_at)
+
+
+def sent_again(xml: bytes, moment: float) -> bytes:
+    """With another Control/DateTime, and so another id: the lanes drop what they have seen."""
+    text = datetime.fromtimestamp(moment, UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+    return _CONTROL_TIME.sub(text.encode(), xml, count=1)
+
+
+def run(measure: Callable[[Rig], Awaitable[T]], *, eew_program: Sequence[str] = JMABUS) -> T:
+    """Start everything, await `measure`, and stop everything."""
+
+    async def with_services(broker: LocalBroker, directory: Path) -> T:
+        async with _started(broker, directory, eew_program) as rig:
+            gc.collect()
+            gc.freeze()  # or this process's own collections would be timed
+            figures = await measure(rig)
+            await rig.check_nothing_was_given_up()
+            return figures
+
+    try:
+        installation = find_kafka()
+    except KafkaUnavailable as error:
+        raise CannotRunError(f"Kafka is unavailable: {error}") from None
+    quiet_kafka_client()
+    with LocalBroker(installation=installation) as broker, TemporaryDirectory() as directory:
+        return asyncio.run(with_services(broker, Path(directory)))
+
+
+@asynccontextmanager
+async def _started(
+    broker: LocalBroker, directory: Path, eew_program: Sequence[str]
+) -> AsyncIterator[Rig]:
+    pipeline = ProcessPipeline(broker.bootstrap, "jma.", directory)
+    for hurried in QUICK:
+        del pipeline.settings[hurried]
+    pipeline.programs["eew"] = eew_program
+    rig = Rig(broker, pipeline, directory)
+    async with rig.eew_server, rig.telegram_server, pipeline:
+        await rig.start()
+        yield rig

@@ -1,0 +1,40 @@
+"""`jmabus`, noting each connection to Kafka and each request. SIGUSR1 logs the notes.
+
+A proxy could see the same, but would add to the delay that is being measured.
+"""
+
+import json
+import signal
+import sys
+import time
+from collections import deque
+from typing import Any
+
+from aiokafka.conn import AIOKafkaConnection
+
+from jmabus_cli.main import main
+
+CONNECT = "connect"
+
+_notes: deque[tuple[float, str, int]] = deque(maxlen=2000)
+_connect, _send = AIOKafkaConnection.connect, AIOKafkaConnection.send
+
+
+def connect(self: AIOKafkaConnection) -> Any:
+    _notes.append((time.time(), CONNECT, id(self)))
+    return _connect(self)
+
+
+def send(self: AIOKafkaConnection, request: object, *arguments: Any, **options: Any) -> Any:
+    _notes.append((time.time(), type(request).__name__, id(self)))
+    return _send(self, request, *arguments, **options)
+
+
+def report(*_: object) -> None:
+    print(json.dumps({"message": "trace", "notes": list(_notes)}), file=sys.stderr, flush=True)
+
+
+if __name__ == "__main__":
+    AIOKafkaConnection.connect, AIOKafkaConnection.send = connect, send
+    signal.signal(signal.SIGUSR1, report)
+    main()
