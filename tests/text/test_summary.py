@@ -182,3 +182,13 @@ def test_long_prose_ends_at_a_sentence():
 def test_an_unknown_language_is_refused():
     with pytest.raises(ValueError, match="one of ja, en, not 'fr'"):
         summary(edited("eew/warning"), "fr")
+
+
+@pytest.mark.parametrize(
+    ("stage", "said"), [("megaquake_warning", "（巨大地震警戒）"), ("ended", "（調査終了）")]
+)
+def test_a_nankai_bulletin_in_the_older_type_gives_its_stage(stage, said):
+    event = edited("intensity/activity")
+    event["headline"] = "南海トラフ地震に関連する情報（臨時）を発表します。"
+    event["data"] |= {"earthquake_name": None, "nankai_stage": stage}
+    assert said in summary(event)

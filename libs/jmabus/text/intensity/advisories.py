@@ -61,6 +61,8 @@ def _activity_summary(event: AnyEvent, data: ActivityBody) -> Parts:
         yield Phrase(
             f"地震の名称 {name}", f"Earthquake named: {data['earthquake_name_english'] or name}"
         )
+    elif stage := word(_NANKAI_STAGES, data["nankai_stage"]):
+        yield from _nankai_stage(stage, data["nankai_stage"])
     elif (headline := event["headline"] or "").startswith("南海トラフ"):
         yield Phrase(headline, f"{_NANKAI.en}: {headline}")
 
@@ -103,10 +105,14 @@ def _staged(event: AnyEvent, data: NankaiBody | TokaiBody) -> Blocks:
 
 def _nankai_summary(_event: AnyEvent, data: NankaiBody) -> Parts:
     if stage := word(_NANKAI_STAGES, data["stage"]):
-        yield Phrase(stage.ja, f"{_NANKAI.en}: {stage.en}")
-        yield word(_TRIGGERS, data["trigger"])
-        if data["stage"] in ("megaquake_warning", "megaquake_caution"):
-            yield _LIKELIER
+        yield from _nankai_stage(stage, data["stage"], data["trigger"])
+
+
+def _nankai_stage(name: Phrase, stage: str | None, trigger: str | None = None) -> Parts:
+    yield Phrase(name.ja, f"{_NANKAI.en}: {name.en}")
+    yield word(_TRIGGERS, trigger)
+    if stage in ("megaquake_warning", "megaquake_caution"):
+        yield _LIKELIER
 
 
 def _tokai_summary(_event: AnyEvent, data: TokaiBody) -> Parts:
