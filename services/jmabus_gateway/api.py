@@ -119,6 +119,8 @@ class Api:
         self._require_loaded()
         topics = [name for name in include if name != "events"]
         lanes = {"state"} if topics else set()
+        if query.naming_eew():  # the state is ok without that lane, if it has no source
+            lanes.add("eew")
         if "events" in include:
             topics += _event_topics(sieve.wanted)
             lanes |= sieve.wanted.lanes

@@ -82,6 +82,7 @@ def _event_entry(record: Record) -> Entry | None:
         return None
     envelope = {key: value for key, value in event.items() if key not in LEFT_OUT}
     summaries = {language: summary(event, language) for language in LANGUAGES}
+    titles = event["title"], (event.get("telegram") or {"title": None}).get("title")
     return Entry(
         "event",
         event["id"],
@@ -89,8 +90,8 @@ def _event_entry(record: Record) -> Entry | None:
         record.written_at,
         _one_line(record),
         orjson.dumps({**envelope, "abridged": True, "summary": summaries}),
-        # By its title too, so that a type of early warning that we do not know is withheld.
-        is_eew=event["category"] == "eew" or str(event["title"]).startswith(EEW_TITLE),
+        # By its titles too, so that a type of early warning that we do not know is withheld.
+        is_eew=event["category"] == "eew" or any(str(it).startswith(EEW_TITLE) for it in titles),
         is_urgent=event["category"] in URGENT_CATEGORIES,
         digest=_without_body(Digest(event)),
     )

@@ -64,11 +64,17 @@ class Query:
             wanted = Filter(**arguments)
         except FilterError as error:
             raise bad_parameter(error.parameter, error.reason) from None
-        for name in ("categories", "types"):
-            # An empty answer would pass for "no early warning".
-            if not serves_eew and any(each.startswith("eew") for each in arguments[name]):
-                raise RefusalError(403, EEW_WITHHELD, name)
+        # An empty answer would pass for "no early warning".
+        if not serves_eew and (name := self.naming_eew()):
+            raise RefusalError(403, EEW_WITHHELD, name)
         return tuple(arguments.values()), wanted
+
+    def naming_eew(self) -> str | None:
+        """The parameter that asks for early warnings by name, if one does."""
+        for name in ("categories", "types"):
+            if any(each.startswith("eew") for each in self.many(name)):
+                return name
+        return None
 
 
 def _among(name: str, value: str, choices: Collection[str]) -> str:

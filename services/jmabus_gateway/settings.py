@@ -22,7 +22,7 @@ class GatewaySettings(Settings):
     gateway_max_requests: int = Field(default=64, ge=1)
     """Other requests being answered at once. One more gets 503."""
     gateway_write_timeout: float = Field(default=10, ge=0.1)
-    """Seconds that a reader may keep the gateway from writing before it is cut off."""
+    """Seconds that a client may take to send its request, or block a write, until it is cut off."""
     gateway_inline_bytes: int = Field(default=256 * 1024, ge=1024)
     """Streams and pages abridge a larger event or change, unless it is an EEW or a tsunami."""
     gateway_topic_bytes: int = Field(default=32 * MIB, ge=1024)

@@ -1,5 +1,6 @@
 """The board, in real Chromium."""
 
+import json
 import re
 import shutil
 import time
@@ -8,6 +9,7 @@ from datetime import UTC, datetime
 import pytest
 from playwright.async_api import async_playwright, expect
 
+from jmabus.bus.interface import Outgoing
 from jmabus.telegram import peek
 from jmabus_cli.timeshift import shift
 from tests.support.gateway import demo
@@ -125,12 +127,25 @@ async def test_a_tab_that_has_slept_is_stale_the_moment_that_it_wakes(start, pag
     await expect(page.locator("#empty")).to_contain_text(CLEAR)
 
 
-async def test_having_no_eew_source_is_said_calmly(start, page):
+async def test_an_empty_board_says_what_it_does_not_cover_or_cannot_draw(pipeline, start, page):
     await page.goto((await start(push_lanes="urgent,routine", gateway_eew=True)).url)
 
     await expect(page.locator("#empty")).to_contain_text("Early warnings are not covered")
     await expect(page.locator("#lanes")).to_contain_text("Early warnings: no source configured")
+    await expect(page.get_by_text("Ash, marine and heat alerts")).to_be_visible()
     await expect(page.locator("#stale")).to_be_hidden()
+
+    async def put(key, **value):
+        value = json.dumps({"type": key.partition("/")[0], "severity": "extreme", **value})
+        await pipeline.write(Outgoing("jma.state", key, value.encode()))
+
+    await put("novel/1")  # two cards with no time cannot be put in order
+    await put("novel/2")
+    await expect(page.locator("#stale")).to_contain_text("cannot be shown")
+    await expect(page.get_by_text(CLEAR)).to_be_hidden()
+
+    await put("eew/1", earthquake={"assumed": True, "epicenter": {"name": "日向灘"}})
+    await expect(page.locator("#eew")).to_contain_text("Felt near 日向灘, epicentre and size not")
 
 
 async def test_the_eew_banner_the_filter_and_the_languages(pipeline, start, page):

@@ -1,7 +1,7 @@
 import asyncio
 import json
 import socket
-from contextlib import AsyncExitStack
+from contextlib import AsyncExitStack, closing
 
 import pytest
 
@@ -9,7 +9,7 @@ from jmabus.bus.interface import Outgoing
 from jmabus_gateway.worker import LARGE_BYTES
 from tests.support.gateway import beat, get, listening, publish, variant
 from tests.support.pipeline import ProcessPipeline
-from tests.support.waiting import until
+from tests.support.waiting import DEADLINE_S, until
 
 CUT_OFF = "jmabus_gateway_streams_cut_off_total"
 
@@ -114,6 +114,19 @@ async def test_a_heartbeat_vouches_only_for_what_its_own_stream_has_been_sent(pi
     assert len(stream.ids("event")) == 30
 
 
+async def test_changes_of_early_warnings_are_not_vouched_for_with_no_source(pipeline):
+    await beat(pipeline, "eew", sources=[])
+    await beat(pipeline, "state")
+    gateway = await pipeline.start("gateway", gateway_eew=True)
+
+    async with listening(gateway, "categories=eew&include=changes") as stream:
+        status = (await stream.next("heartbeat")).data
+
+    conditions = {lane["lane"]: lane["condition"] for lane in status["lanes"]}
+    assert conditions == {"eew": "not_configured", "state": "ok"}
+    assert not status["up_to_date"]
+
+
 async def test_a_tsunami_overtakes_a_backlog(pipeline, events):
     backlog = [variant(events["rain_warning"], number) for number in range(20)]
     await publish(pipeline, *backlog, events["tsunami"])
@@ -169,6 +182,21 @@ async def test_a_reader_that_stops_is_cut_off_while_the_others_go_on(pipeline, e
 
             await until(is_cut_off)
             await stream.next("heartbeat")
+
+
+async def test_a_connection_with_no_whole_request_is_closed_and_a_stream_is_not(pipeline, events):
+    gateway = await pipeline.start("gateway", gateway_write_timeout=0.5)
+
+    async def closed_after(sent):
+        reader, writer = await asyncio.open_connection("127.0.0.1", gateway.port)
+        with closing(writer):
+            writer.write(sent)
+            return await asyncio.wait_for(reader.read(), DEADLINE_S) == b""
+
+    async with listening(gateway) as stream:
+        assert all(await asyncio.gather(closed_after(b""), closed_after(b"GET / HTTP/1.1\r\n")))
+        await publish(pipeline, events["tsunami"])
+        assert (await stream.next("event")).data == events["tsunami"]
 
 
 async def test_one_stream_too_many_is_refused_until_another_leaves(pipeline):

@@ -17,6 +17,7 @@ async def test_every_route_serves_them_only_if_allowed(pipeline, events, allowed
     warning = events["eew_warning"]
     unknown_type = {"type": "other.document", "category": "other"}
     secrets = [warning, variant(warning, 1, status="drill"), variant(warning, 2, **unknown_type)]
+    secrets.append(variant(warning, 3, **unknown_type, title=None))  # Control/Title remains
     await publish(pipeline, *secrets)
     await pipeline.start("tracker")
     await pipeline.wait_for_records(1, "state")
@@ -45,10 +46,10 @@ async def test_every_route_serves_them_only_if_allowed(pipeline, events, allowed
     streamed = sorted(message.name for message in stream.heard if message.name != "heartbeat")
 
     if allowed:
-        assert (len(page), by_id, len(state)) == (3, [200] * 3, 2)
-        assert streamed == ["change", *["event"] * 3, *["state"] * 2]
+        assert (len(page), by_id, len(state)) == (4, [200] * 4, 2)
+        assert streamed == ["change", *["event"] * 4, *["state"] * 2]
     else:
-        assert (page, by_id, state, streamed) == ([], [404] * 3, [], [])
+        assert (page, by_id, state, streamed) == ([], [404] * 4, [], [])
         assert "eew" not in stream.heard[-1].id
 
 

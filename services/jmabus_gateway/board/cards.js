@@ -132,6 +132,7 @@ function volcano(value, filter) {
 
 export function quakeText(quake) {
   if (!quake) return "";
+  if (quake.assumed) return say("unlocated", quake.epicenter?.name ?? say("unknown"));
   const magnitude = quake.magnitude === null ? "" : `M${quake.magnitude.toFixed(1)}`;
   const depth = say(`depth.${quake.depth_qualifier}`, quake.depth_km);
   return joined(

@@ -15,6 +15,8 @@ const DRAW_AFTER_MS = 30;
 const state = new Map();
 const events = new Map();
 const fiction = new Set();
+/** The parts of the page whose last drawing failed. */
+const undrawn = new Set();
 /** Keys from before a reconnection. They stay on show until the whole state has come again. */
 let unconfirmed = new Set();
 let filter = new PlaceFilter("");
@@ -44,7 +46,7 @@ const link = new Link({
       unconfirmed.clear();
       drawSoon();
     }
-    if (trustIn(link).level === "live") lastLiveAt = status.at;
+    if (trustIn(link, undrawn).level === "live") lastLiveAt = status.at;
     // Never "live" over cards that have yet to be drawn.
     if (drawTimer) draw();
     else drawPresent();
@@ -67,24 +69,34 @@ function draw() {
   clearTimeout(drawTimer);
   drawTimer = null;
   filter = new PlaceFilter(byId("place").value);
-  drawCards(cardsOf(state, filter), board);
-  const recent = newestEvents();
-  drawEvents(recent.filter(concernsThePlace), board);
+  drawPart("cards", () => drawCards(cardsOf(state, filter), board));
+  drawPart("events", () => drawEvents(newestEvents().filter(concernsThePlace), board));
   byId("filtered").hidden = !filter.text;
   byId("filtered").textContent = say("filtered", filter.text, filter.hidden);
   byId("fiction").hidden = !fiction.size;
   drawPresent();
 }
 
+/** A part that fails must not stop the others, nor pass for one with nothing to show. */
+function drawPart(part, drawIt) {
+  try {
+    drawIt();
+    undrawn.delete(part);
+  } catch (error) {
+    if (!undrawn.has(part)) console.error(error);
+    undrawn.add(part);
+  }
+}
+
 /** What changes with the clock alone. */
 function drawPresent() {
-  const trust = trustIn(link);
+  const isCurrent = (value) => value.type === "eew" && !(Date.parse(value.expires_at) < link.now);
+  const reports = [...state.values()].filter(isCurrent);
+  drawPart("eew", () => drawEarlyWarnings(reports, board));
+  const trust = trustIn(link, undrawn);
   drawTrust(link, trust, lastLiveAt);
   byId("date").textContent = dateOf(link.now);
   byId("clock").textContent = clockOf(link.now);
-  const isCurrent = (value) => value.type === "eew" && !(Date.parse(value.expires_at) < link.now);
-  const reports = [...state.values()].filter(isCurrent);
-  drawEarlyWarnings(reports, board);
   uncoverNewAlarms(trust);
   byId("empty").hidden = byId("cards").children.length + reports.length > 0;
   const [title, ...notes] = wordsForEmpty(trust).filter(Boolean);

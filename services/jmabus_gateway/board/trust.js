@@ -6,7 +6,8 @@ import { clockOf, dateOf, say } from "./words.js";
 const isUnconfiguredEew = (lane) => lane.lane === "eew" && lane.condition === "not_configured";
 
 /** `level` is `live`, `waiting` or `stale`. */
-export function trustIn(link) {
+export function trustIn(link, undrawn) {
+  if (undrawn.size) return { level: "stale", reasons: [say("undrawn")] };
   if (link.phase === "connecting") return { level: "waiting", reasons: [] };
   if (link.phase !== "open") return { level: "stale", reasons: [say(`link.${link.phase}`)] };
   // Having no source of early warnings is a choice and no fault: it is said, and not sounded.

@@ -42,6 +42,7 @@ const WORDS = {
   lastCurrent: ["最終確認 {}", "Last current at {}"],
   "link.lost": ["ゲートウェイに接続できません", "The gateway cannot be reached"],
   "link.locked": ["正しいトークンが必要です", "The right token is needed"],
+  undrawn: ["受信した情報の一部を表示できません", "Some of what was received cannot be shown"],
   "lane.eew": ["緊急地震速報", "Early warnings"],
   "lane.urgent": ["警報・地震・津波", "Warnings and bulletins"],
   "lane.routine": ["定時の情報", "Routine reports"],
@@ -57,6 +58,10 @@ const WORDS = {
   clear: ["受信した電文に、発表中の警報・注意報はありません", "No warning received is in force"],
   clearAsOf: ["{} 確認", "Confirmed at {}"],
   withoutEew: ["緊急地震速報は含みません", "Early warnings are not covered"],
+  untracked: [
+    "火山灰・海上・熱中症の警報等と、噴火や大雨の速報は「最近の電文」にのみ表示します。",
+    "Ash, marine and heat alerts, and flashes on eruptions or rain, show only among recent events.",
+  ],
   noMatch: ["この地名を含む発表は見つかりません", "Nothing in force names this place"],
   noMatchAdvice: [
     "都道府県名や市町村名の表記を確かめてください。",
@@ -98,6 +103,7 @@ const WORDS = {
   depth: ["深さ{}km", "{} km deep"],
   "depth.at_least": ["深さ{}km以上", "{} km deep or more"],
   "depth.very_shallow": ["ごく浅い", "very shallow"],
+  unlocated: ["{}付近で揺れを検知（震源・規模は未確定）", "Felt near {}, epicentre and size not yet known"],
   over8: ["M8超", "over M8"],
   occurred: ["{} 発生", "at {}"],
   "outlook.none": ["津波の心配なし", "No tsunami threat"],
