@@ -12,7 +12,7 @@ from jmabus_cli.session import cluster_is_configured
 allow_fiction_option = click.option(
     "--allow-fiction",
     is_flag=True,
-    help="Play the demo even on the cluster that JMABUS_KAFKA_BOOTSTRAP names.",
+    help="Play the demo on a Kafka that this command did not start.",
 )
 
 

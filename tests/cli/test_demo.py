@@ -1,9 +1,12 @@
 from datetime import UTC, datetime, timedelta
 
+import pytest
+from click.testing import CliRunner
 from lxml import etree
 
 import jmabus
 from jmabus_cli.demo import FICTION_MARK, script
+from jmabus_cli.main import main
 from tests.support.corpus import corpus
 
 START = datetime(2031, 12, 31, 14, 59, 50, tzinfo=UTC)  # The year turns in Japan on the way.
@@ -61,3 +64,10 @@ def test_the_telegrams_are_valid_by_jmas_schema():
     schema = etree.XMLSchema(file=str(corpus() / "schema" / "jmx.xsd"))
     for cue in script(START):
         schema.assertValid(etree.fromstring(cue.xml))
+
+
+def test_playing_into_a_pipeline_needs_the_flag_even_at_the_default_address(monkeypatch):
+    monkeypatch.setattr("jmabus_cli.commands.demo.on_kafka", lambda _: pytest.fail("it played"))
+    result = CliRunner().invoke(main, ["demo"])
+    assert result.exit_code == 1
+    assert "--allow-fiction" in result.output

@@ -9,8 +9,8 @@ from jmabus.bus.interface import Bus
 from jmabus.bus.topics import Topics
 from jmabus.runtime.service import until_signalled
 from jmabus.sources.intake import open_intake
-from jmabus_cli.fiction import allow_fiction_option, play_demo, refuse_configured_cluster
-from jmabus_cli.session import on_kafka, plain_errors
+from jmabus_cli.fiction import allow_fiction_option, play_demo
+from jmabus_cli.session import on_kafka
 
 
 @click.command("demo")
@@ -22,13 +22,16 @@ def command(allow_fiction: bool, every: float | None) -> None:
     """Play the demo into a running pipeline.
 
     It is a fictional earthquake, tsunami, volcano and rainstorm, in 25 seconds. Only their
-    headlines tell them from real warnings.
+    headlines tell them from real warnings, so it needs --allow-fiction.
     """
+    if not allow_fiction:  # even at the default address, where Compose may serve real warnings
+        raise click.ClickException(
+            "The demo's fake warnings must never reach real consumers. Pass --allow-fiction if "
+            "nobody acts on this pipeline's topics, or run `jmabus up`, which has its own Kafka."
+        )
 
     async def play(bus: Bus, topics: Topics) -> None:
         async with open_intake(bus, topics, "send") as intake:
             await play_demo(lambda xml: intake.deliver(xml, Arrival("demo", time.time())), every)
 
-    with plain_errors():
-        refuse_configured_cluster(allow_fiction)
     on_kafka(lambda bus, topics: until_signalled(play(bus, topics)))

@@ -21,7 +21,7 @@ RECORDS_SEARCHED = {"weather-bulk": 20, "other": 0}
 USUAL_RECORDS_SEARCHED = 2000
 
 
-@click.command("places")
+@click.command("places", short_help="Find the area keys of a place by its name.")
 @click.argument("name")
 @click.argument(
     "paths", metavar="[PATH]...", nargs=-1, type=click.Path(readable=False, allow_dash=True)

@@ -24,7 +24,7 @@ from jmabus_cli.session import on_kafka, plain_errors
 SLOWEST = 0.01
 
 
-@click.command("replay")
+@click.command("replay", short_help="Play a past episode into a running pipeline.")
 @paths_argument
 @click.option(
     "--speed",

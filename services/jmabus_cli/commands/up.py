@@ -32,6 +32,7 @@ def command(source: str, once: bool, in_memory: bool, allow_fiction: bool) -> No
     cluster. Where Kafka cannot be had it says so, and runs on an in-memory bus.
 
     JMA's free feeds carry no earthquake early warning. DMDATA.JP needs JMABUS_DMDATA_API_KEY.
+    Files are published whatever their age, and most samples have the status of a real warning.
     """
     if source in LIVE_SOURCES and once:
         raise click.UsageError(f"--once needs a source that ends, and {source} never does")

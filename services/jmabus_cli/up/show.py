@@ -145,11 +145,17 @@ class Show:
         lines += [f"Board: {site}:{board_port}/", f"Metrics: {site}:PORT/metrics ({ports})"]
         if isinstance(bus, KafkaBus):
             bootstrap = ",".join(bus.settings.kafka_bootstrap)
+            variables = f"JMABUS_KAFKA_BOOTSTRAP={bootstrap}"
+            if "topic_prefix" in self._topic_settings.model_fields_set:
+                variables += f" JMABUS_TOPIC_PREFIX={self._topic_settings.topic_prefix}"
             lines += [
                 "To attach a consumer:",
-                f"  JMABUS_KAFKA_BOOTSTRAP={bootstrap} {_own_command()} tail --from-beginning",
+                f"  {variables} {_own_command()} tail --from-beginning",
                 f"  kcat -b {bootstrap} -C -t {self._topics.named('tsunami')}",
             ]
+        else:
+            lines.append("No Kafka consumer can attach. To follow the events over HTTP:")
+            lines.append(f"  curl -N {site}:{board_port}/v1/stream")
         if self._source == "demo":
             lines.append("What follows is FICTION: a demo of 25 seconds.")
         if not self._once:
