@@ -13,11 +13,14 @@ COMPILE = $(BIN)/uv pip compile --quiet --universal --generate-hashes --no-heade
 	--python-version 3.11
 TOOLS_PATH = $(CURDIR)/.tools/kubernetes/bin:$(CURDIR)/.tools/prometheus/usr/bin
 
-.PHONY: help run test test-ops test-acceptance soak bench lint schemas requirements tools
+.PHONY: help install run test test-ops test-acceptance soak bench lint schemas requirements tools
 .NOTPARALLEL:
 
 help: ## List these targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-16s %s\n", $$1, $$2 }' Makefile
+
+install: .venv/runtime.installed ## Install the jmabus command into .venv
+	@echo "To put jmabus on your PATH: . $(BIN)/activate"
 
 run: .venv/runtime.installed ## Run everything here until Ctrl-C; SOURCE=demo|jma|dmdata|PATH
 	@exec $(BIN)/jmabus up --source "$(SOURCE)"
@@ -28,7 +31,7 @@ test: .venv/dev.installed ## Run the tests; those that need Kafka or the corpus 
 test-ops: .venv/dev.installed tools ## Test the chart, the Compose file and the alert rules
 	PATH="$(TOOLS_PATH):$$PATH" $(BIN)/pytest -m ops
 
-test-acceptance: .venv/dev.installed ## Test the installed package, and the board in a browser
+test-acceptance: .venv/dev.installed ## Test the installed package, the board and the docs' commands
 	$(BIN)/pytest -m acceptance
 
 soak: .venv/dev.installed ## Run the pipeline under repeated faults; options in ARGS
@@ -43,7 +46,7 @@ lint: .venv/dev.installed ## Check style, types and the direction of imports
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 
-schemas: .venv/dev.installed ## Regenerate the schemas from the code
+schemas: .venv/dev.installed ## Regenerate schemas/ and docs/reference/ from the code
 	$(BIN)/python -m tools.generate
 
 requirements: .venv/created ## Bring requirements/ up to date with pyproject.toml

@@ -1,8 +1,11 @@
 """Follow the weather warnings of one municipality, in a plain script with no async."""
 
+import sys
+
 from jmabus.client import watch_state
 
-KEY = "weather/1720400"  # Wajima, from `jmabus places 輪島`
+TOWN = sys.argv[1] if sys.argv[1:] else "1720400"  # Wajima; the demo rains on 3720100
+KEY = f"weather/{TOWN}"
 
 
 def say(line):

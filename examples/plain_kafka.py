@@ -3,11 +3,12 @@
 import asyncio
 import json
 import os
+import sys
 from datetime import UTC, datetime, timedelta
 
 from aiokafka import AIOKafkaConsumer
 
-COAST = "360"  # the tsunami region of Noto
+COAST = sys.argv[1] if sys.argv[1:] else "360"  # Noto; the demo warns 760
 BROKERS = os.environ.get("JMABUS_KAFKA_BOOTSTRAP", "127.0.0.1:9092").split(",")
 TOPIC = os.environ.get("JMABUS_TOPIC_PREFIX", "jma.") + "tsunami"
 LEVELS = ["none", "forecast", "advisory", "unknown", "warning", "major_warning"]

@@ -1,10 +1,11 @@
 """Stop a production line when intensity 5- or more is on its way; stand down if it was false."""
 
 import asyncio
+import sys
 
 from jmabus.client import subscribe
 
-AREA = "390"  # Noto, from `jmabus places 能登`
+AREA = sys.argv[1] if sys.argv[1:] else "390"  # Noto; the demo shakes 762
 RANK_5_LOWER = 5
 
 
