@@ -1,18 +1,37 @@
 """The Japan Meteorological Agency's disaster telegrams as JSON events.
 
-`convert` and `parse` work offline. `jmabus.client` subscribes to a running pipeline.
+`convert` and `parse` work offline. `jmabus.client` subscribes to a running pipeline,
+`jmabus.state` works out what is in force, and `jmabus.text` writes events for people.
+
+The names in the `__all__` of these four modules are public. Every other module is private, and may
+change in any release: `bus`, `environment`, `events`, `runtime`, `sources`, `telegram`, the modules
+inside `client`, `state` and `text`, and the packages `jmabus_*`.
 """
 
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 from jmabus._version import __version__
+from jmabus.events.envelope import Category, Severity
 from jmabus.events.normalise import normalise as _normalise
 from jmabus.events.registry import Event
-from jmabus.telegram import Document, TelegramError, parse
+from jmabus.events.shaking import Intensity
+from jmabus.telegram import Document, Member, TelegramError, parse, unpack
 from jmabus.telegram.collector import without_collector as _without_collector
 
-__all__ = ["Document", "Event", "TelegramError", "__version__", "convert", "parse"]
+__all__ = [
+    "Category",
+    "Document",
+    "Event",
+    "Intensity",
+    "Member",
+    "Severity",
+    "TelegramError",
+    "__version__",
+    "convert",
+    "parse",
+    "unpack",
+]
 
 
 @_without_collector

@@ -4,13 +4,14 @@
         async for event in events:
             ...
 
-A script writes the same with `with` and `for`. Only the names below are public.
+A script writes the same with `with` and `for`. Only the names in `__all__` are public.
 """
 
 from jmabus.bus.interface import BusError
 from jmabus.client.connection import Connection
-from jmabus.client.filter import FilterError
-from jmabus.client.freshness import Status
+from jmabus.client.feed import Start
+from jmabus.client.filter import FilterError, MinSeverity
+from jmabus.client.freshness import Status, Trouble
 from jmabus.client.subscription import Subscription, subscribe
 from jmabus.client.view import StateView, watch_state
 from jmabus.environment import SettingsError
@@ -20,12 +21,15 @@ __all__ = [
     "BusError",
     "Connection",
     "FilterError",
+    "MinSeverity",
     "SettingsError",
+    "Start",
     "StateChange",
     "StateValue",
     "StateView",
     "Status",
     "Subscription",
+    "Trouble",
     "subscribe",
     "watch_state",
 ]

@@ -1,0 +1,78 @@
+"""Every public name, one fact a line. An addition adds lines; any other change loses one."""
+
+import click
+
+from jmabus.bus.dead_letters import DEAD_LETTER_HEADERS
+from jmabus.bus.headers import EVENT_HEADERS
+from jmabus.bus.settings import TopicSettings
+from jmabus.bus.topics import topic_specs
+from jmabus.environment import variable
+from jmabus_cli.main import main
+from jmabus_cli.services import SERVICES
+from tests.release.python_names import python_lines
+from tools.generate import metrics, settings
+
+
+def inventory():
+    sections = {
+        "python": python_lines(),
+        "command": command_lines("jmabus", main),
+        "service": SERVICES,
+        "setting": _setting_lines(),
+        "topic": _topic_lines(),
+        "header of an event": EVENT_HEADERS,
+        "header of a dead letter": DEAD_LETTER_HEADERS,
+        "metric": _metric_lines(),
+    }
+    return {f"{section}: {line}" for section, lines in sections.items() for line in lines}
+
+
+def command_lines(name, command):
+    shown = [each for each in command.params if not getattr(each, "hidden", False)]
+    arguments = [each for each in shown if isinstance(each, click.Argument)]
+    needed = [each.opts[0] for each in shown if each.required and each not in arguments]
+    yield f"{name} requires {sum(each.required for each in arguments)} arguments and {needed}"
+    for each in shown:
+        labels = each.opts + each.secondary_opts
+        for label in [f"argument {arguments.index(each)}"] if each in arguments else labels:
+            yield from (f"{name} {label} {fact}" for fact in _parameter_facts(each))
+    if isinstance(command, click.Group):
+        context = click.Context(command)
+        for child in command.list_commands(context):
+            yield from command_lines(f"{name} {child}", command.get_command(context, child))
+
+
+def _parameter_facts(parameter):
+    if getattr(parameter, "is_flag", False):
+        yield "is a flag"
+        return
+    if isinstance(parameter.type, click.Choice):
+        yield from (f"takes {choice!r}" for choice in parameter.type.choices)
+        if isinstance(parameter.default, str):
+            yield f"defaults to {parameter.default!r}"
+    else:
+        yield f"takes {parameter.type.name.removesuffix(' range')}"
+    if parameter.multiple or parameter.nargs == -1:
+        yield "may be repeated"
+
+
+def _setting_lines():
+    """What each accepts is pinned with the schemas."""
+    for group in settings.groups():
+        yield from (f"{variable(name)}_FILE" for name in group.secret_fields())
+        for name, field in group.model_fields.items():
+            yield variable(name)
+            if isinstance(field.default, str | bool | list):
+                yield f"{variable(name)} defaults to {field.default!r}"
+
+
+def _topic_lines():
+    for spec in topic_specs(TopicSettings.load({})):
+        yield f"{spec.name} has the cleanup policy {spec.config['cleanup.policy']}"
+
+
+def _metric_lines():
+    for metric in metrics.catalogue():
+        yield f"{metric.name} is a {metric.type}"
+        yield from (f"{metric.name} has the label {label}" for label in metric.labels)
+        yield from (f"{metric.name} has the bucket {bound:g}" for bound in metric.buckets)

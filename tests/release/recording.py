@@ -1,0 +1,143 @@
+"""Running today's services on our fixtures, and keeping all that they leave on the bus."""
+
+import os
+import tempfile
+import time
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+import jmabus
+from jmabus.bus.headers import Arrival
+from jmabus.bus.interface import Outgoing
+from jmabus.client import Connection, subscribe, watch_state
+from jmabus.sources.dmdata.listing import CHECKPOINT
+from jmabus.sources.feed.budget import Budget
+from jmabus.sources.feed.memory import Memory
+from jmabus.sources.interface import Receipt
+from jmabus_cli.commands.dead_letters import _new_letters
+from jmabus_cli.timeshift import shift
+from tests.support.pipeline import STAGES, MemoryPipeline
+from tests.support.telegrams import fixture, fixture_files, telegram
+from tests.support.tracker import live_state
+from tests.support.waiting import until
+
+GROUP = "app"
+FEED_URL = "http://127.0.0.1/data/telegram.xml"
+DMDATA_ID = "0123abcd"
+MODIFIED_NS = 1_700_000_000 * 10**9
+
+
+async def record():
+    telegrams = _telegrams()
+    with tempfile.TemporaryDirectory() as folder:
+        write_files(Path(folder), telegrams)
+        async with MemoryPipeline(instance="frozen", heartbeat_interval=1) as pipeline:
+            await _leave_receipts(pipeline.intake)
+            await pipeline.start(*STAGES, "eew", "tracker")
+            await pipeline.start("fetcher", sources="directory", directory_path=folder)
+            await pipeline.events(len(telegrams))
+            await _cause_dead_letters(pipeline)
+            await _until_tracked(pipeline)
+            routes = await served_routes(pipeline)
+            await join_groups(pipeline)
+            for service in pipeline.services.values():
+                await service.stop()
+            return {
+                "ended_at": time.time(),
+                "telegrams": {name: xml.decode() for name, xml in telegrams.items()},
+                "topics": {p.topic: list(map(_row, log)) for p, log in pipeline.bus.logs.items()},
+                "groups": committed(pipeline.bus),
+                "routes": routes,
+            }
+
+
+def write_files(folder, telegrams):
+    """The `directory` source knows a file by its name, time and size."""
+    for name, xml in telegrams.items():
+        (folder / name).write_bytes(xml)
+        os.utime(folder / name, ns=(MODIFIED_NS, MODIFIED_NS))
+
+
+def cancelled(xml):
+    return xml.replace(">発表</InfoType".encode(), ">取消</InfoType".encode())
+
+
+def committed(bus):
+    return {
+        group: {partition.topic: at for partition, at in offsets.items()}
+        for group, offsets in bus._committed.items()
+    }
+
+
+async def served_routes(pipeline):
+    services = [
+        await pipeline.start("gateway"),
+        await pipeline.start("fetcher#push", sources="push", push_token="token"),
+    ]
+    return sorted(
+        f"{service.context.name}: {route.method} {route.resource.canonical}"
+        for service in services
+        for route in service.context.app.router.routes()
+        if not route.resource.canonical.startswith("/board/")
+    )
+
+
+async def join_groups(pipeline):
+    """Those that are no service's: a client handles one event and one change; letters are read."""
+    options = {"start": "earliest", "group": GROUP, "connection": Connection(bus=pipeline.bus)}
+    for stream in (subscribe("tsunami", **options), watch_state(**options)):
+        async with stream:
+            await anext(stream)
+    async for _ in _new_letters(pipeline.bus, pipeline.topics):
+        pass
+
+
+def _telegrams():
+    """All moved to the last minute, so that every kind of state is in force at once."""
+    found = {f"{file.parent.name}-{file.name}": file.read_bytes() for file in fixture_files()}
+    found["routine.xml"] = telegram("府県天気概況")
+    found["unread.xml"] = telegram(body="<Tsunami>?</Tsunami>", event_id="20200101000000")
+    # A series that ends, for the tombstones.
+    issued = fixture("volcano/warning").replace(b">598<", b">597<")
+    found["withdrawn-1.xml"] = issued
+    found["withdrawn-2.xml"] = cancelled(issued)
+    moment = datetime.now(UTC) - timedelta(seconds=10)
+    return {
+        name: shift(xml, moment - datetime.fromisoformat(jmabus.convert(xml)["sent_at"]))
+        for name, xml in found.items()
+    }
+
+
+async def _leave_receipts(intake):
+    """What the sources that need a server write."""
+    await intake.leave_receipt(Arrival("feed", time.time(), FEED_URL), 1000)
+    await Memory(intake, Budget(10**9)).note("eqvol", has_gap=False, downloaded=200)
+    await intake.leave_receipt(Arrival("dmdata", time.time(), DMDATA_ID), 1000)
+    await intake.remember("dmdata", Receipt(CHECKPOINT, time.time() - 600, 0))
+
+
+async def _cause_dead_letters(pipeline):
+    """One that a source gave up on, which a retry mends, and one from a stage."""
+    arrival = Arrival("send", time.time())
+    await pipeline.intake.give_up(telegram("震度速報"), arrival, "too large for the topic")
+    raw = pipeline.topics.raw("urgent")
+    await pipeline.write(Outgoing(raw, "震度速報", b"<Report>", arrival.headers()))
+    await pipeline.wait_for_records(2, "dead-letter")
+
+
+async def _until_tracked(pipeline):
+    """Until each lane has vouched once more, and then the tracker for them all."""
+    for lane in ("urgent", "routine", "eew", "state"):
+        seen = len(await pipeline.heartbeats(lane))
+
+        async def vouched(lane=lane, seen=seen):
+            return any(beat["ok"] for beat in (await pipeline.heartbeats(lane))[seen:])
+
+        await until(vouched, f"a heartbeat of {lane}")
+    assert await live_state(pipeline)
+
+
+def _row(record):
+    """Latin-1 carries any bytes through JSON."""
+    value = None if record.value is None else record.value.decode("latin-1")
+    return [record.key, value, dict(record.headers), record.written_at]

@@ -1,0 +1,74 @@
+"""No name that a release made public goes away, and the check of that can fail."""
+
+import re
+
+import click
+import pytest
+
+from jmabus.client import FilterError, subscribe
+from tests.release import frozen_sets
+from tests.release.inventory import command_lines, inventory
+from tests.release.python_names import public_names, signature_lines
+
+
+def test_nothing_released_is_removed_renamed_or_retyped(release):
+    assert sorted(frozen_sets.inventory_of(release) - inventory()) == []
+
+
+def test_the_page_lists_every_public_python_name():
+    page = (frozen_sets.ROOT / "docs/compatibility.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\| `(jmabus[.\w]*)` \|(.*)$", page, re.MULTILINE)
+
+    listed = {f"{module}.{name}" for module, row in rows for name in re.findall(r"`(\w+)`", row)}
+
+    assert listed == set(public_names())
+
+
+def test_a_filter_error_names_its_parameter_and_reason():
+    with pytest.raises(FilterError) as raised:
+        subscribe(areas=["390"])
+
+    assert raised.value.parameter == "areas"
+    assert "390" in raised.value.reason
+
+
+def released(xml: bytes, *, strict: bool = False) -> str: ...
+def extended(xml: bytes | str, *, strict: bool = False, limit: int = 1) -> str: ...
+def renamed(data: bytes, *, strict: bool = False) -> str: ...
+def retyped(xml: str, *, strict: bool = False) -> str: ...
+def shortened(xml: bytes) -> str: ...
+def demanding(xml: bytes, *, limit: int, strict: bool = False) -> str: ...
+def stricter(xml: bytes, *, strict: bool = True) -> str: ...
+def nullable(xml: bytes, *, strict: bool = False) -> str | None: ...
+async def awaited(xml: bytes, *, strict: bool = False) -> str: ...
+
+
+@pytest.mark.parametrize(
+    "successor", [extended, renamed, retyped, shortened, demanding, stricter, nullable, awaited]
+)
+def test_only_an_extension_of_a_function_passes(successor):
+    lost = set(signature_lines("f", released)) - set(signature_lines("f", successor))
+
+    assert bool(lost) == (successor is not extended)
+
+
+def option(*names, choices=("event", "text"), **more):
+    return click.Option(names, type=click.Choice(choices), **more)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "is_break"),
+    [
+        ([option("--to", "-t", choices=("event", "text", "csv")), option("--also")], False),
+        ([option("--format")], True),
+        ([option("--to", choices=("event",))], True),
+        ([option("--to", required=True)], True),
+        ([option("--to"), click.Argument(["path"])], True),
+        ([click.Option(["--to"], is_flag=True)], True),
+    ],
+)
+def test_only_an_extension_of_a_command_passes(parameters, is_break):
+    old = command_lines("c", click.Command("c", params=[option("--to")]))
+    new = command_lines("c", click.Command("c", params=parameters))
+
+    assert bool(set(old) - set(new)) == is_break
