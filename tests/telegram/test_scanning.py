@@ -14,6 +14,7 @@ from tests.support.telegrams import NAMESPACE, fixture_files, telegram
 
 INSERTIONS = (
     *("<A>", "</A>", "<A/>", "<B/>", "<A>1</A>", "<B>2</B>", '<A b="1"/>', "<A></A >", "<x:A/>"),
+    *("<!--</A></B></P></Report>-->", "<![CDATA[</A></A></A></A><A>]]>"),
     *("<!--", "-->", "<!-- </A> -->", "<![CDATA[", "]]>", "<?p", "?>", "&amp;", "<", ">", "/", '"'),
     *(
         ' a="1"',
@@ -60,6 +61,9 @@ def test_plain_xml_is_scanned(body):
         "<A>1<!-- </B--></A>",
         "<A><![CDATA[1</A><A>2]]></A>",
         "<A>1<?p </A?></A>",
+        f"<A><!--{'</p>' * 8}--></A>",
+        f"<A><![CDATA[{'</p>' * 8}]]></A>",
+        f"<A><?p {'</p>' * 8}?></A>",
         "<A>1 &lt; 2</A>",
         "<A>2 > 1</A>",
         "<A>></A>",

@@ -125,7 +125,8 @@ def _build(pieces: Iterable[str]) -> Document:
             if len(parents) >= MAX_DEPTH:
                 raise _NotPlainError
         if leaf is None:
-            if text.strip(WHITESPACE):
+            # End tags inside a comment or CDATA can use up the parents before its end is seen.
+            if text.strip(WHITESPACE) or not parents:
                 raise _NotPlainError
             node = parents.pop()
             continue
