@@ -1,4 +1,5 @@
 import math
+from contextlib import nullcontext
 from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 from pathlib import Path
@@ -8,6 +9,7 @@ import pytest
 from click.testing import CliRunner
 
 import jmabus
+from jmabus.bus.heartbeats import heartbeat_record, new_heartbeat
 from jmabus.client import Connection, subscribe, watch_state
 from jmabus_cli import demo
 from jmabus_cli.commands.replay import command, play, refuse_production
@@ -115,3 +117,16 @@ def test_a_telegram_with_no_date_is_named(tmp_path):
     result = CliRunner().invoke(command, [str(tmp_path)])
     assert result.exit_code == 1
     assert "undated.xml: it has no readable date" in result.stderr
+
+
+@pytest.mark.parametrize(("prefix", "refused"), [("jma.", True), ("staging.", False)])
+async def test_it_keeps_off_a_live_pipeline_on_this_machine_too(prefix, refused):
+    episode = read_episode([str(FIXTURES / "tsunami")], Failures())[:1]
+    beat = new_heartbeat("urgent", "me", 5, [{"name": "feed", "ok": True, "last_success_at": None}])
+    async with MemoryPipeline(prefix=prefix) as pipeline:
+        await pipeline.write(heartbeat_record(pipeline.topics.heartbeat, beat))
+
+        with pytest.raises(click.ClickException, match="is live") if refused else nullcontext():
+            await play(pipeline.bus, pipeline.topics, episode, math.inf, Failures())
+
+        assert len(await pipeline.records("raw.urgent")) == (0 if refused else 1)

@@ -11,9 +11,11 @@ from urllib.parse import urlsplit
 import click
 
 from jmabus.bus.headers import Arrival
+from jmabus.bus.heartbeats import read_heartbeat
 from jmabus.bus.interface import Bus
 from jmabus.bus.settings import KafkaSettings, TopicSettings
 from jmabus.bus.topics import Topics
+from jmabus.bus.window import read_between
 from jmabus.sources.intake import open_intake
 from jmabus.telegram import TelegramError
 from jmabus_cli.display import event_line
@@ -22,6 +24,8 @@ from jmabus_cli.inputs import Failures, paths_argument
 from jmabus_cli.session import on_kafka, plain_errors
 
 SLOWEST = 0.01
+RECENT_S = 180
+LIVE_SOURCES = {"feed", "dmdata"}
 
 
 @click.command("replay", short_help="Play a past episode into a running pipeline.")
@@ -37,7 +41,7 @@ def command(paths: tuple[str, ...], speed: float) -> None:
     """Play a past episode into a running pipeline, at its own pace, with its times moved to now.
 
     Each replay makes new events, which look like real warnings. So it works only on a broker on
-    this machine, or under a JMABUS_TOPIC_PREFIX other than the default.
+    this machine that no live source feeds, or under a JMABUS_TOPIC_PREFIX other than the default.
     """
     if not speed >= SLOWEST:
         raise click.BadParameter(f"it must be {SLOWEST} or more", param_hint="--speed")
@@ -66,7 +70,7 @@ def refuse_production(bootstrap: Iterable[str], prefix: str) -> None:
 async def play(
     bus: Bus, topics: Topics, episode: list[Original], speed: float, failures: Failures
 ) -> None:
-    await bus.partitions([topics.raw("urgent")])  # connect before the clock starts
+    await _refuse_live_pipeline(bus, topics)  # which also connects before the clock starts
     # The next second, which no earlier replay can have used.
     start = datetime.now(UTC).replace(microsecond=0) + timedelta(seconds=1)
     outdated = 0
@@ -87,6 +91,23 @@ async def play(
                         "subscribe with legacy=True to rehearse with it.",
                         err=True,
                     )
+
+
+async def _refuse_live_pipeline(bus: Bus, topics: Topics) -> None:
+    """A loopback address may still be production, through Compose or a tunnel."""
+    start = await bus.offsets_at([topics.heartbeat], time.time() - RECENT_S)
+    end = await bus.end_offsets([topics.heartbeat])
+    if topics.prefix != Topics().prefix:
+        return
+    records = [each async for each in read_between(bus, start, end)]
+    names = {
+        each["name"] for beat in map(read_heartbeat, records) if beat for each in beat["sources"]
+    }
+    if live := sorted(names & LIVE_SOURCES):
+        raise click.ClickException(
+            f"a replay looks like real warnings, and this pipeline is live (from {live[0]}): "
+            "set JMABUS_TOPIC_PREFIX to that of a staging pipeline"
+        )
 
 
 def _is_local(address: str) -> bool:
