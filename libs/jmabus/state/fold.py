@@ -2,10 +2,11 @@
 
 import heapq
 from collections.abc import Iterable
+from datetime import datetime
 from typing import NamedTuple
 
 from jmabus.events.registry import Event
-from jmabus.events.values import Timestamp, later
+from jmabus.events.values import Timestamp, later, timestamp
 from jmabus.state.changes import Cause, changes_between
 from jmabus.state.facts import DAY_S, Fact, Facts, aged, merged, next_deadline
 from jmabus.state.reading import RULES, News, read_news
@@ -108,11 +109,16 @@ class Fold:
             heapq.heappush(self._deadlines, (after.deadline, group))
 
 
-def state_at(events: Iterable[Event], at: Timestamp | None = None) -> dict[str, StateValue]:
+def state_at(events: Iterable[Event], at: datetime | str | None = None) -> dict[str, StateValue]:
     """What was in force at a time, by key. The default is when the last event was sent.
 
-    Events sent after that time are left out.
+    `at` needs a time zone, and may be ISO 8601 text. Events sent after it are left out.
     """
+    if at is not None:
+        moment = datetime.fromisoformat(at) if isinstance(at, str) else at
+        if moment.tzinfo is None:
+            raise ValueError(f"{at} has no time zone")
+        at = timestamp(moment)
     fold, now = Fold(), at or ""
     for event in events:
         sent_at = event["sent_at"] or event["reported_at"] or ""
