@@ -12,8 +12,6 @@ from aiohttp import web
 
 from jmabus.bus.interface import Bus, BusError
 from jmabus.bus.settings import MIB
-from jmabus.bus.topics import BULK_TYPES
-from jmabus.client.filter import Filter
 from jmabus.state import StateKind
 from jmabus_gateway.cursor import name_of, read_cursor
 from jmabus_gateway.entries import Entry, bulletin_of
@@ -83,19 +81,19 @@ class Api:
         query = Query(request, *FILTERS, "abridged", "limit", "before")
         sieve, inline_bytes = self._sieve(query), self._inline_bytes(query)
         limit = query.number("limit", DEFAULT_LIMIT, MAX_LIMIT)
-        before = _read_place(query.one("before"))
+        before = _read_sort_key(query.one("before"))
         self._require_loaded()
         status = self._lanes.status(sieve.wanted.lanes)
         found: list[Entry] = []
-        for log in self._logs(_event_topics(sieve.wanted)):
+        for log in self._logs(sieve.wanted.topics):
             while sieve.judge_more(log) < log.end:  # noqa: ASYNC110
                 await asyncio.sleep(0)
-            found += (it for it in sieve.passing(log, 0) if not before or _place(it) < before)
+            found += (it for it in sieve.passing(log, 0) if not before or _sort_key(it) < before)
         page, size, following = [], 0, None
-        for entry in heapq.nlargest(limit, found, key=_place):
+        for entry in heapq.nlargest(limit, found, key=_sort_key):
             page.append(entry.abridged if inline_bytes is None else entry.text(inline_bytes))
             size += len(page[-1])
-            following = "{}-{}-{}".format(*_place(entry)) if len(page) < len(found) else None
+            following = "{}-{}-{}".format(*_sort_key(entry)) if len(page) < len(found) else None
             if size >= PAGE_BYTES:
                 break
         return _json(orjson.dumps({"status": status, "events": _array(page), "next": following}))
@@ -122,7 +120,7 @@ class Api:
         if query.naming_eew():  # the state is ok without that lane, if it has no source
             lanes.add("eew")
         if "events" in include:
-            topics += _event_topics(sieve.wanted)
+            topics += sieve.wanted.topics
             lanes |= sieve.wanted.lanes
         logs = self._logs(topics)
         resumed = await self._resume(logs, cursor) if cursor else {}
@@ -170,11 +168,6 @@ class Api:
             raise RefusalError(503, "the gateway has yet to read its topics")
 
 
-def _event_topics(wanted: Filter) -> set[str]:
-    topics = {"weather-bulk" if it in BULK_TYPES else it.partition(".")[0] for it in wanted.types}
-    return topics | {"drill"} if wanted.drills else topics
-
-
 def _cursor_of(request: web.Request, query: Query) -> dict[str, int] | None:
     """The header wins: a browser that reconnects sends it, along with its first address."""
     if text := request.headers.get("Last-Event-ID"):
@@ -183,12 +176,12 @@ def _cursor_of(request: web.Request, query: Query) -> dict[str, int] | None:
     return read_cursor("last_event_id", text) if text else None
 
 
-def _place(entry: Entry) -> tuple[int, int, str]:
+def _sort_key(entry: Entry) -> tuple[int, int, str]:
     """An order of publication on which all replicas agree."""
     return round(entry.written_at * 1e6), entry.offset, entry.id
 
 
-def _read_place(text: str | None) -> tuple[int, int, str] | None:
+def _read_sort_key(text: str | None) -> tuple[int, int, str] | None:
     if text is None:
         return None
     match = re.fullmatch(r"([0-9]{1,19})-([0-9]{1,19})-(.+)", text)

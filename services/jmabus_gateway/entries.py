@@ -25,7 +25,7 @@ _UNKNOWN_SHAPE = (LookupError, TypeError, AttributeError, ValueError)
 _DIGEST_ANSWERS = [name for name, it in vars(Digest).items() if isinstance(it, cached_property)]
 
 
-class Facts(NamedTuple):
+class ValueDigest(NamedTuple):
     """What filters ask of a value of the state."""
 
     kind: str
@@ -48,15 +48,15 @@ class Entry:
     is_urgent: bool
     digest: Digest | None = None
     """Of an event. Its `event` is the envelope alone."""
-    before: Facts | None = None
-    after: Facts | None = None
+    before: ValueDigest | None = None
+    after: ValueDigest | None = None
 
     def text(self, inline_bytes: int) -> bytes:
         return self.body if self.is_urgent or len(self.body) <= inline_bytes else self.abridged
 
     def weight(self) -> int:
         """Roughly the memory that it holds."""
-        areas = sum(len(facts.areas) for facts in (self.before, self.after) if facts)
+        areas = sum(len(each.areas) for each in (self.before, self.after) if each)
         if self.digest is not None:
             areas = len(vars(self.digest).get("areas", ()))
         extra = 0 if self.abridged is self.body else 3 * len(self.abridged)
@@ -120,8 +120,8 @@ def _change_entry(record: Record) -> Entry:
         orjson.dumps({**change, "abridged": True}),
         is_eew=_is_eew(change["key"], before, after),
         is_urgent=change["key"].partition("/")[0] in URGENT_CATEGORIES,
-        before=_facts_of(before),
-        after=_facts_of(after),
+        before=_digest_of(before),
+        after=_digest_of(after),
     )
 
 
@@ -140,18 +140,18 @@ def _state_entry(record: Record) -> Entry | None:
         body,
         is_eew=_is_eew(key, value),
         is_urgent=key.partition("/")[0] in URGENT_CATEGORIES,
-        after=_facts_of(value),
+        after=_digest_of(value),
     )
 
 
-def _facts_of(value: Any) -> Facts | None:
+def _digest_of(value: Any) -> ValueDigest | None:
     if value is None:
         return None
     areas: frozenset[str] = frozenset()
     with suppress(*_UNKNOWN_SHAPE):  # with no areas, it concerns anyone
         areas = frozenset(area_keys(value))
     rank = value.get("max_intensity_rank")
-    return Facts(
+    return ValueDigest(
         str(value["type"]), str(value["severity"]), areas, rank if isinstance(rank, int) else None
     )
 

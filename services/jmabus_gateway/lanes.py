@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Collection
-from datetime import UTC, datetime
 from typing import Literal
 
 from typing_extensions import TypedDict
@@ -10,7 +9,7 @@ from typing_extensions import TypedDict
 from jmabus.bus.heartbeats import Heartbeat, SourceStatus
 from jmabus.bus.interface import Offsets
 from jmabus.client.freshness import Freshness
-from jmabus.events.values import Timestamp, timestamp
+from jmabus.events.values import Timestamp, timestamp_at
 from jmabus_gateway.journal import Journal
 
 Condition = Literal["ok", "silent", "no_source", "not_configured", "behind"]
@@ -69,7 +68,7 @@ class Lanes:
         usual: Condition = "behind" if self._journal.loading else "ok"
         lanes = [self._lane(name, troubles.get(name, usual)) for name in names]
         return {
-            "at": timestamp(datetime.fromtimestamp(now, UTC)),
+            "at": timestamp_at(now),
             "up_to_date": all(lane["condition"] == "ok" for lane in lanes),
             "lanes": lanes,
             "serves_eew": "eew" in self.served,

@@ -1,59 +1,47 @@
 """The client library's filter, applied to values of the state. What is in doubt passes."""
 
-from typing import get_args
-
 from jmabus.client.areas import may_overlap, prefecture_of, space_of, whole_city
-from jmabus.client.filter import Filter, MinSeverity
+from jmabus.client.filter import SEVERITY_RANKS, Filter
 from jmabus.events.shaking import INTENSITY_RANKS
-from jmabus_gateway.entries import Facts
+from jmabus.state.reading import RULES
+from jmabus_gateway.entries import ValueDigest
 
-_SEVERITIES = ("none", *get_args(MinSeverity))
-_BUILT_FROM = {
-    "eew": {"eew.warning", "eew.forecast"},
-    "tsunami": {"tsunami.warning", "tsunami.information"},
-    "earthquake": {
-        "intensity.flash",
-        "intensity.hypocenter",
-        "intensity.hypocenter_update",
-        "intensity.report",
-        "intensity.long_period",
-    },
-    "advisory": {"intensity.nankai", "intensity.subsequent_earthquake"},
-    "volcano": {"volcano.warning", "volcano.status"},
-    "weather": {"weather.warning", "weather.snapshot", "weather.landslide"},
-    "flood": {"weather.flood"},
-    "tornado": {"weather.tornado"},
-}
+_TYPES_OF_KIND = {kind: set(rules.types) for kind, rules in RULES.items() if rules.types}
+# The state does not read landslide alerts, but its weather warnings tell of the same danger.
+_TYPES_OF_KIND["weather"].add("weather.landslide")
 
 
 class Scope:
     def __init__(self, wanted: Filter) -> None:
         self._areas = wanted.areas
-        self._spaces = {space_of(key) for key in wanted.areas}
-        self._towns = {key: whole_city(key) for key in self._areas if "municipality:" in key}
-        self._unwanted = {kind for kind, types in _BUILT_FROM.items() if not types & wanted.types}
-        self._too_mild = _SEVERITIES[: _SEVERITIES.index(wanted.min_severity or "none")]
+        self._spaces = wanted.spaces
+        self._towns = wanted.towns
+        self._unwanted = {
+            kind for kind, types in _TYPES_OF_KIND.items() if not types & wanted.types
+        }
+        least = SEVERITY_RANKS[wanted.min_severity or "none"]
+        self._too_mild = {name for name, rank in SEVERITY_RANKS.items() if rank < least}
         self._least_rank = INTENSITY_RANKS[wanted.min_intensity or "0"]
 
-    def holds(self, facts: Facts | None) -> bool:
-        if facts is None or facts.kind in self._unwanted or facts.severity in self._too_mild:
+    def holds(self, value: ValueDigest | None) -> bool:
+        if value is None or value.kind in self._unwanted or value.severity in self._too_mild:
             return False
-        if facts.intensity_rank is not None and facts.intensity_rank < self._least_rank:
+        if value.intensity_rank is not None and value.intensity_rank < self._least_rank:
             return False
-        return not self._areas or not facts.areas or self._is_in_place(facts)
+        return not self._areas or not value.areas or self._is_in_place(value)
 
-    def _is_in_place(self, facts: Facts) -> bool:
-        if not self._areas.isdisjoint(facts.areas):
+    def _is_in_place(self, value: ValueDigest) -> bool:
+        if not self._areas.isdisjoint(value.areas):
             return True
-        if facts.kind == "tsunami":
+        if value.kind == "tsunami":
             # Nothing ties a town to its coast, and all tsunamis are better than none.
             return "tsunami" not in self._spaces
-        return any(_reaches(facts, town, city) for town, city in self._towns.items())
+        return any(_reaches(value, town, city) for town, city in self._towns.items())
 
 
-def _reaches(facts: Facts, town: str, city: str) -> bool:
+def _reaches(value: ValueDigest, town: str, city: str) -> bool:
     """Whether the value names a part or the whole of the town, or stops at its prefecture."""
-    if prefecture_of(town) not in facts.areas:
+    if prefecture_of(town) not in value.areas:
         return False
-    towns = [key for key in facts.areas if space_of(key) == "municipality"]
+    towns = [key for key in value.areas if space_of(key) == "municipality"]
     return not towns or any(whole_city(key) == city and may_overlap(town, key) for key in towns)

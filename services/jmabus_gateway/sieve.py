@@ -3,19 +3,20 @@
 import time
 from collections import OrderedDict
 from collections.abc import Hashable, Iterator
-from datetime import UTC, datetime
 from functools import lru_cache
 from weakref import WeakValueDictionary
 
 from jmabus.client.filter import Filter
 from jmabus.client.selection import Selection
-from jmabus.events.values import timestamp
+from jmabus.events.values import timestamp_at
 from jmabus_gateway.entries import Entry
 from jmabus_gateway.journal import Log
 from jmabus_gateway.scope import Scope
 
 JUDGED_AT_ONCE = 200
 IDLE_SIEVES = 32
+
+_timestamp_at = lru_cache(maxsize=1)(timestamp_at)  # every stream asks for the same second
 
 
 class _Verdicts:
@@ -91,9 +92,4 @@ def _has_expired(entry: Entry) -> bool:
     if entry.digest is None or not entry.is_eew or entry.digest.event["action"] == "cancel":
         return False
     expires_at = entry.digest.event["expires_at"]
-    return isinstance(expires_at, str) and expires_at < _time_text(int(time.time()))
-
-
-@lru_cache(maxsize=1)
-def _time_text(second: int) -> str:
-    return timestamp(datetime.fromtimestamp(second, UTC))
+    return isinstance(expires_at, str) and expires_at < _timestamp_at(int(time.time()))

@@ -15,7 +15,7 @@ T = TypeVar("T", bound=str)
 
 MinSeverity = Literal["minor", "moderate", "severe", "extreme"]
 
-_SEVERITY_RANKS = {name: rank for rank, name in enumerate(("none", *get_args(MinSeverity)))}
+SEVERITY_RANKS = {name: rank for rank, name in enumerate(("none", *get_args(MinSeverity)))}
 _SHAKING_CATEGORIES = ("eew", "intensity")
 _RETIRED_TYPES = frozenset(FAMILIES) - {
     row.type for row in CATALOGUE.values() if row.legacy_from is None
@@ -80,13 +80,11 @@ class Filter:
         self.drills = drills
         self.legacy = legacy
         self.expired = expired
-        self._spaces = frozenset(map(space_of, self.areas))
-        self._towns = {
-            key: whole_city(key) for key in self.areas if space_of(key) == "municipality"
-        }
+        self.spaces = frozenset(map(space_of, self.areas))
+        self.towns = {key: whole_city(key) for key in self.areas if space_of(key) == "municipality"}
+        """The municipalities among the areas, each with its whole city."""
         self._unplaced = set(NATIONAL_ADVISORIES)
         """The types that pass whatever the areas and the intensity."""
-
         self._retired = _RETIRED_TYPES.intersection(named_types)
 
         if named_categories or named_types:
@@ -98,6 +96,12 @@ class Filter:
         self.categories = frozenset(map(_category_of, self.types))
         if min_intensity and not self.categories.intersection(_SHAKING_CATEGORIES):
             raise FilterError("min_intensity", "only eew and intensity events have an intensity")
+
+    @property
+    def topics(self) -> frozenset[str]:
+        """The topics that carry these events, without their prefix."""
+        names = ("weather-bulk" if it in BULK_TYPES else _category_of(it) for it in self.types)
+        return frozenset([*names, "drill"] if self.drills else names)
 
     @property
     def lanes(self) -> frozenset[Lane]:
@@ -121,7 +125,7 @@ class Filter:
         event = digest.event
         if event["action"] == "cancel" or event["data"] is None or event["type"] not in FAMILIES:
             return True
-        if event["severity"] not in _SEVERITY_RANKS:
+        if event["severity"] not in SEVERITY_RANKS:
             return True
         try:
             return self._is_grave_enough(digest) and self._is_in_place(digest)
@@ -129,9 +133,9 @@ class Filter:
             return True
 
     def _is_grave_enough(self, digest: Digest) -> bool:
-        least = _SEVERITY_RANKS[self.min_severity or "none"]
+        least = SEVERITY_RANKS[self.min_severity or "none"]
         # A volcano's warning may have been issued years ago, before anything a consumer recalls.
-        return _SEVERITY_RANKS[digest.event["severity"]] >= least or digest.lowers_a_volcano
+        return SEVERITY_RANKS[digest.event["severity"]] >= least or digest.lowers_a_volcano
 
     def _is_in_place(self, digest: Digest) -> bool:
         event = digest.event
@@ -152,17 +156,17 @@ class Filter:
 
     def _areas_in(self, digest: Digest) -> set[str]:
         named = set(self.areas & digest.areas)
-        for town, city in self._towns.items():
+        for town, city in self.towns.items():
             named.update(key for key in digest.cities.get(city, ()) if may_overlap(town, key))
         # Where an event does not go down to towns, a town stands for its prefecture.
-        if self._towns and not self._spaces & digest.spaces & {"municipality", "seismic", "river"}:
-            named.update(digest.areas.intersection(map(prefecture_of, self._towns)))
+        if self.towns and not self.spaces & digest.spaces & {"municipality", "seismic", "river"}:
+            named.update(digest.areas.intersection(map(prefecture_of, self.towns)))
         return named
 
     def _implied_categories(self) -> list[Category]:
         if self.areas:
             implied = [name for name in CATEGORIES if self._can_match(_types_of([name]))]
-            if "tsunami" not in implied and self._spaces.intersection(_TOWNS):
+            if "tsunami" not in implied and self.spaces.intersection(_TOWNS):
                 # Nothing ties a town to its coast, and all tsunamis are better than none.
                 implied.append("tsunami")
                 self._unplaced.update(_types_of(["tsunami"]))
@@ -184,7 +188,7 @@ class Filter:
                 )
 
     def _can_match(self, types: Iterable[str]) -> bool:
-        return any(self._spaces.intersection(_spaces_of(name)) for name in types)
+        return any(self.spaces.intersection(_spaces_of(name)) for name in types)
 
 
 def _reaches(digest: Digest, rank: int) -> bool:

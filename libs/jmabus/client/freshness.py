@@ -3,9 +3,9 @@
 from collections import OrderedDict, deque
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
-from jmabus.bus.heartbeats import MISSED_BEATS, Heartbeat, is_fresh, offsets_of
+from jmabus.bus.heartbeats import MISSED_BEATS, Heartbeat, HeartbeatLane, is_fresh, offsets_of
 from jmabus.bus.interface import Partition
 
 Trouble = Literal["silent", "no_source", "behind"]
@@ -13,6 +13,7 @@ Trouble = Literal["silent", "no_source", "behind"]
 MAX_INSTANCES = 32
 """Of one lane. Each restart brings a new one."""
 
+_LANES = get_args(HeartbeatLane)
 _WORDS: dict[Trouble, str] = {
     "silent": "has no fresh heartbeat",
     "no_source": "has no working source",
@@ -56,7 +57,7 @@ class Freshness:
         self._lanes: dict[str, OrderedDict[str, deque[_Heard]]] = {}
 
     def hear(self, beat: Heartbeat, now: float) -> None:
-        if beat["lane"] not in ("eew", "urgent", "routine", "state"):
+        if beat["lane"] not in _LANES:
             return
         instances = self._lanes.setdefault(beat["lane"], OrderedDict())
         heard = instances.pop(beat["instance"], None) or deque(maxlen=MISSED_BEATS + 1)

@@ -1,12 +1,11 @@
 """A filter with a memory, so that it never swallows the all-clear."""
 
 from collections import OrderedDict
-from datetime import UTC, datetime
 
 from jmabus.client.digest import Digest
 from jmabus.client.filter import Filter
 from jmabus.events.registry import Event
-from jmabus.events.values import timestamp
+from jmabus.events.values import timestamp_at
 
 CAPACITY = 20_000
 AFTERMATH_S = 3600
@@ -84,5 +83,5 @@ def _has_expired(event: Event, now: float) -> bool:
     return (
         event["category"] == "eew"
         and isinstance(expires_at, str)
-        and expires_at < timestamp(datetime.fromtimestamp(now, UTC))
+        and expires_at < timestamp_at(now)
     )

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable
 from jmabus.bus.event_records import read_event
 from jmabus.bus.headers import Arrival
 from jmabus.bus.interface import Bus, Record
-from jmabus.bus.topics import BULK_TYPES
 from jmabus.client.connection import Connection
 from jmabus.client.digest import Digest
 from jmabus.client.feed import History, Start, log
@@ -45,12 +44,7 @@ class Subscription(Stream[Event]):
         connection: Connection | None,
     ) -> None:
         super().__init__(wanted.lanes, start, group, on_status, connection)
-        names = {
-            "weather-bulk" if name in BULK_TYPES else name.partition(".")[0]
-            for name in wanted.types
-        }
-        if wanted.drills:
-            names.add("drill")
+        names = wanted.topics
         self._names = [name for name in HISTORY_S if name in names]
         # A memory per topic, so that a flood of forecasts cannot push out a tsunami.
         self._memories = {self._topics.named(name): (Gate(), Selection(wanted)) for name in names}

@@ -21,6 +21,11 @@ def by_office_and_event(envelope: Envelope, _data: object) -> SeriesParts:
     return envelope["telegram"]["office"], *envelope["event_ids"]
 
 
+def by_office_event_and_title(envelope: Envelope, data: object) -> SeriesParts:
+    """Where one office writes for several areas, and only Head/Title tells them apart."""
+    return *by_office_and_event(envelope, data), envelope["title"]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Family(Generic[DataT]):
     """One type of event. The catalogue says which telegram titles are read as it."""
@@ -36,5 +41,5 @@ class Family(Generic[DataT]):
     """What, beside the title and the status, tells one series from another."""
     refine: Callable[[Envelope, DataT | None], None] | None = None
     """Set what only the content can tell, such as `legacy`. It cannot change the series."""
-    area_keys: Callable[[DataT], Iterable[NamedArea]] = lambda _data: ()
+    named_areas: Callable[[DataT], Iterable[NamedArea]] = lambda _data: ()
     """Every area that the body speaks of, for filters and for looking up names."""

@@ -9,6 +9,9 @@ from jmabus.events.reading import Node, child, children, discard, text, texts
 
 CommentKind = Literal["warning", "forecast", "observation", "variable", "free", "notice", "link"]
 
+ENVELOPE_PARTS_OF_BODY = ("Text", "Notice", "Comment", "Comments")
+"""The children of Body that become the event's `text` and `comments`, whatever its type."""
+
 _FIXED_COMMENTS: dict[str, CommentKind] = {
     "WarningComment": "warning",
     "ForecastComment": "forecast",

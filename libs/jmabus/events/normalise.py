@@ -14,7 +14,7 @@ from jmabus.events.envelope import (
     TypedEvent,
 )
 from jmabus.events.family import Family, SeriesParts, by_office_and_event
-from jmabus.events.head import read_comments, read_headline_items
+from jmabus.events.head import ENVELOPE_PARTS_OF_BODY, read_comments, read_headline_items
 from jmabus.events.order import order_of
 from jmabus.events.other import DOCUMENT
 from jmabus.events.problems import sweep
@@ -43,7 +43,6 @@ _PRECISIONS: dict[str, Precision] = {
     "分頃": "minute",
     "秒頃": "second",
 }
-_ENVELOPE_PARTS_OF_BODY = ("Text", "Notice", "Comment", "Comments")
 
 _AnyEvent = TypedEvent[str, str, Any]
 
@@ -130,7 +129,7 @@ def _read_envelope(
 def _read_body(document: Document, event: _AnyEvent, family: Family[Any]) -> None:
     body = child(document, "Body")
     cancelled = event["action"] == "cancel"
-    if not cancelled or body.keys() - _ENVELOPE_PARTS_OF_BODY:
+    if not cancelled or body.keys() - ENVELOPE_PARTS_OF_BODY:
         event["data"] = family.read(body, event)
     if not cancelled:
         event["severity"] = family.severity(event["data"])
@@ -158,7 +157,7 @@ def _copy_envelope_parts(document: Document) -> Node:
     body = document.get("Body")
     body = body if isinstance(body, dict) else {}
     parts: Node = {key: document[key] for key in ("Control", "Head") if key in document}
-    parts["Body"] = {key: body[key] for key in _ENVELOPE_PARTS_OF_BODY if key in body}
+    parts["Body"] = {key: body[key] for key in ENVELOPE_PARTS_OF_BODY if key in body}
     return cast(Node, orjson.loads(orjson.dumps(parts)))
 
 

@@ -26,7 +26,7 @@ class StationPlace(CityPlace):
     """The code of its municipality. Null in long-period observations, which name none."""
 
 
-def observed_area_keys(
+def observed_areas(
     prefectures: Iterable[Place], areas: Iterable[AreaPlace], cities: Iterable[CityPlace]
 ) -> Iterator[NamedArea]:
     for prefecture in prefectures:

@@ -1,9 +1,7 @@
 """Which of two events in a series is the later."""
 
-from datetime import UTC, datetime
-
 from jmabus.events.envelope import Action, Envelope
-from jmabus.events.values import timestamp
+from jmabus.events.values import timestamp_at
 
 CLOCK_TOLERANCE_S = 600
 """How far ahead of its receipt a telegram may be dated before its date is distrusted."""
@@ -20,4 +18,4 @@ def order_of(envelope: Envelope) -> str:
 
 def is_future_dated(order: str, received_at: float) -> bool:
     """True if this order, taken as its series' latest, would hide the real telegrams to come."""
-    return order[:20] > timestamp(datetime.fromtimestamp(received_at + CLOCK_TOLERANCE_S, UTC))
+    return order[:20] > timestamp_at(received_at + CLOCK_TOLERANCE_S)

@@ -37,4 +37,4 @@ def named_areas(event: Event) -> Iterable[NamedArea]:
     family = FAMILIES.get(event["type"])
     if family is None or event["data"] is None:
         return ()
-    return family.area_keys(event["data"])
+    return family.named_areas(event["data"])

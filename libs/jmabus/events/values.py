@@ -102,6 +102,10 @@ def timestamp(moment: datetime) -> Timestamp:
     return moment.astimezone(UTC).isoformat()[:19] + "Z"
 
 
+def timestamp_at(unix_time: float) -> Timestamp:
+    return timestamp(datetime.fromtimestamp(unix_time, UTC))
+
+
 def later(start: Timestamp | None, seconds: float | None) -> Timestamp | None:
     """The time so many seconds after `start`, if both are known."""
     if start is None or seconds is None:

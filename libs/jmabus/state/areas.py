@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from jmabus.events.eew import forecast
-from jmabus.events.observed import observed_area_keys
+from jmabus.events.observed import observed_areas
 from jmabus.events.places import NamedArea, named
 from jmabus.state.shapes import StateChange, StateValue
 
@@ -29,9 +29,9 @@ def _named_areas(value: StateValue) -> Iterator[NamedArea]:
     elif value["type"] == "weather":
         yield from named("municipality", value)
     elif value["type"] == "earthquake":
-        yield from observed_area_keys(value["prefectures"], value["areas"], value["cities"])
+        yield from observed_areas(value["prefectures"], value["areas"], value["cities"])
     elif value["type"] == "eew":
-        yield from forecast.area_keys(value)
+        yield from forecast.named_areas(value)
     elif value["type"] == "flood":
         yield from named("river", value)
         for prefecture in value["prefectures"]:

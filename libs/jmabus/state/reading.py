@@ -1,11 +1,11 @@
 """From an event to its facts. This is the costly half of the fold, and it needs no state."""
 
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import NamedTuple
 
 from jmabus.events.order import CLOCK_TOLERANCE_S, is_future_dated
 from jmabus.events.registry import Event
-from jmabus.events.values import Timestamp, later, timestamp
+from jmabus.events.values import Timestamp, later, timestamp_at
 from jmabus.state import (
     advisory,
     earthquake,
@@ -49,7 +49,7 @@ def read_news(event: Event, received_at: float | None = None) -> list[News]:
     if received_at is not None and (not sent_at or is_future_dated(event["order"], received_at)):
         misdated_at = received_at
     if misdated_at is not None or sent_at is None:
-        sent_at = timestamp(datetime.fromtimestamp(misdated_at or 0, UTC))
+        sent_at = timestamp_at(misdated_at or 0)
     dated = _dated(event, sent_at)
     groups = rules.read(dated) if is_cancellation or event["data"] is not None else {}
     is_garbled = event["data"] is None or (event["problems"] and event["severity"] == "unknown")

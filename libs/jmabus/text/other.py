@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from jmabus.events.head import ENVELOPE_PARTS_OF_BODY
 from jmabus.events.other import DocumentBody
 from jmabus.text.layout import GUTTER, Block, aside, flowed, joined, prose, section, under
 from jmabus.text.phrases import Phrase
@@ -10,8 +11,6 @@ from jmabus.text.renderer import AnyEvent, Blocks, Renderer
 from jmabus.text.values import names
 
 _APOLOGY = "本文を解釈できなかったため、内容をそのまま示します。"
-# The frame has shown these already.
-_IN_THE_ENVELOPE = ("Text", "Notice", "Comment", "Comments")
 
 
 def _headline_items(event: AnyEvent) -> Block:
@@ -43,8 +42,8 @@ def raw(value: object) -> Blocks:
 
 def _document(event: AnyEvent, data: DocumentBody) -> Blocks:
     body = data["document"].get("Body")
-    if isinstance(body, dict):
-        body = {key: value for key, value in body.items() if key not in _IN_THE_ENVELOPE}
+    if isinstance(body, dict):  # the frame has shown the envelope's parts already
+        body = {key: value for key, value in body.items() if key not in ENVELOPE_PARTS_OF_BODY}
     yield section("対象", _headline_items(event))
     yield section("電文の内容", _outline("", body, ""))
 

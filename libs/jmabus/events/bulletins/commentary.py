@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Literal
 
-from jmabus.events.bulletins.regions import Region, prefecture_keys, region, regions_in_title
-from jmabus.events.bulletins.sections import Section, read_sections, site_keys
+from jmabus.events.bulletins.regions import Region, named_prefectures, region, regions_in_title
+from jmabus.events.bulletins.sections import Section, named_sites, read_sections
 from jmabus.events.bulletins.tags import Phenomenon, Tagged, read_tags
 from jmabus.events.envelope import Envelope, Severity, TypedEvent
 from jmabus.events.family import Family
@@ -66,10 +66,10 @@ def _severity(data: CommentaryBody) -> Severity:
     return "moderate" if "rain_band_possible" in data["phenomena"] else "minor"
 
 
-def _area_keys(data: CommentaryBody) -> Iterator[NamedArea]:
-    yield from prefecture_keys(data["areas"])
+def _named_areas(data: CommentaryBody) -> Iterator[NamedArea]:
+    yield from named_prefectures(data["areas"])
     for section in data["sections"]:
-        yield from site_keys(section["sites"])
+        yield from named_sites(section["sites"])
 
 
 COMMENTARY = Family[CommentaryBody](
@@ -77,5 +77,5 @@ COMMENTARY = Family[CommentaryBody](
     description="A forecaster's commentary on dangerous weather or tides.",
     read=_read,
     severity=_severity,
-    area_keys=_area_keys,
+    named_areas=_named_areas,
 )

@@ -7,8 +7,8 @@ from typing import Literal
 from jmabus.events.bulletins.listed_areas import Alert, is_concerned, read_listed_areas
 from jmabus.events.bulletins.prose_times import last_time
 from jmabus.events.bulletins.readings import BLANK_READING, QUALIFIERS
-from jmabus.events.bulletins.regions import prefecture_keys, region, regions_in_title
-from jmabus.events.bulletins.sections import Passage, Site, read_sections, site_keys
+from jmabus.events.bulletins.regions import named_prefectures, region, regions_in_title
+from jmabus.events.bulletins.sections import Passage, Site, named_sites, read_sections
 from jmabus.events.bulletins.tags import Tagged, read_tags
 from jmabus.events.envelope import Envelope, TypedEvent
 from jmabus.events.family import Family
@@ -83,9 +83,9 @@ def _sites_in_headline(envelope: Envelope) -> Iterator[Site]:
             }
 
 
-def _area_keys(data: FlashBody) -> Iterator[NamedArea]:
-    yield from prefecture_keys(data["areas"])
-    yield from site_keys(data["sites"])
+def _named_areas(data: FlashBody) -> Iterator[NamedArea]:
+    yield from named_prefectures(data["areas"])
+    yield from named_sites(data["sites"])
 
 
 FLASH = Family[FlashBody](
@@ -93,5 +93,5 @@ FLASH = Family[FlashBody](
     description="A flash of a linear rain band, record rain or intense snow.",
     read=_read,
     severity=lambda _data: "severe",
-    area_keys=_area_keys,
+    named_areas=_named_areas,
 )

@@ -21,7 +21,7 @@ from jmabus.events.bulletins.flood_inundation import (
 )
 from jmabus.events.bulletins.listed_areas import BulletinKind
 from jmabus.events.bulletins.offices import IssuingOffice, read_offices
-from jmabus.events.bulletins.regions import prefecture_keys, region
+from jmabus.events.bulletins.regions import named_prefectures, region
 from jmabus.events.envelope import Envelope, Severity, TypedEvent
 from jmabus.events.family import Family, SeriesParts
 from jmabus.events.head import HeadlineKind
@@ -250,9 +250,9 @@ def _series(envelope: Envelope, _data: FloodBody | None) -> SeriesParts:
     return envelope["event_ids"][:1] or [_section(envelope)["code"] or envelope["title"]]
 
 
-def _area_keys(data: FloodBody) -> Iterator[NamedArea]:
+def _named_areas(data: FloodBody) -> Iterator[NamedArea]:
     regions = [region(place, national=False) for place in data["prefectures"]]
-    prefectures = list(prefecture_keys(regions))
+    prefectures = list(named_prefectures(regions))
     yield from prefectures
     yield from named("river", data["section"], *dict.fromkeys(each.key for each in prefectures))
     for municipality in data["municipalities"]:
@@ -269,5 +269,5 @@ FLOOD = Family[FloodBody](
     read=_read,
     severity=lambda data: _SEVERITIES[data["level"]],
     series=_series,
-    area_keys=_area_keys,
+    named_areas=_named_areas,
 )

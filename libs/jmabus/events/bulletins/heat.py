@@ -6,9 +6,9 @@ from typing import Literal
 from typing_extensions import TypedDict
 
 from jmabus.events.bulletins.prose_times import start_of_day
-from jmabus.events.bulletins.regions import Region, prefecture_keys, regions_in_title
+from jmabus.events.bulletins.regions import Region, named_prefectures, regions_in_title
 from jmabus.events.envelope import Envelope, TypedEvent
-from jmabus.events.family import Family, SeriesParts, by_office_and_event
+from jmabus.events.family import Family, by_office_event_and_title
 from jmabus.events.reading import Node
 from jmabus.events.values import Timestamp, later
 
@@ -82,16 +82,11 @@ def _figures(heading: re.Pattern[str], prose: str) -> list[tuple[str, float]]:
     return figures
 
 
-def _series(envelope: Envelope, data: HeatBody | None) -> SeriesParts:
-    # One office may write for several regions.
-    return *by_office_and_event(envelope, data), envelope["title"]
-
-
 HEAT = Family[HeatBody](
     type="weather.heat",
     description="A heatstroke alert for one day in one prefecture.",
     read=_read,
     severity=lambda _data: "moderate",
-    series=_series,
-    area_keys=lambda data: prefecture_keys(data["areas"]),
+    series=by_office_event_and_title,
+    named_areas=lambda data: named_prefectures(data["areas"]),
 )

@@ -8,12 +8,12 @@ from typing_extensions import TypedDict
 from jmabus.events.bulletins.listed_areas import (
     Alert,
     ListedArea,
-    municipality_keys,
+    named_municipalities,
     read_listed_areas,
     severity_of,
 )
 from jmabus.events.bulletins.offices import IssuingOffice, read_offices
-from jmabus.events.bulletins.regions import Region, prefecture_keys, region
+from jmabus.events.bulletins.regions import Region, named_prefectures, region
 from jmabus.events.envelope import Envelope, TypedEvent
 from jmabus.events.family import Family
 from jmabus.events.places import NamedArea, read_place
@@ -54,9 +54,9 @@ def _read(body: Node, envelope: Envelope) -> LandslideBody:
     }
 
 
-def _area_keys(data: LandslideBody) -> Iterator[NamedArea]:
-    yield from prefecture_keys([data["region"]])
-    yield from municipality_keys(data["areas"])
+def _named_areas(data: LandslideBody) -> Iterator[NamedArea]:
+    yield from named_prefectures([data["region"]])
+    yield from named_municipalities(data["areas"])
 
 
 LANDSLIDE = Family[LandslideBody](
@@ -64,5 +64,5 @@ LANDSLIDE = Family[LandslideBody](
     description="A landslide alert for municipalities, issued with the prefecture.",
     read=_read,
     severity=lambda data: severity_of(data["areas"], "severe"),
-    area_keys=_area_keys,
+    named_areas=_named_areas,
 )

@@ -92,7 +92,7 @@ def is_concerned(area: ListedArea) -> bool:
     return area["level"] != "none" or area["state"] == "lifted"
 
 
-def municipality_keys(areas: Iterable[ListedArea]) -> Iterator[NamedArea]:
+def named_municipalities(areas: Iterable[ListedArea]) -> Iterator[NamedArea]:
     for area in filter(is_concerned, areas):
         yield from named("municipality", area)
 

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from jmabus.events.places import Place
+from jmabus.events.places import Place, read_place
 from jmabus.events.reading import Node, child, children, text
 from jmabus.events.values import term
 
@@ -30,8 +30,7 @@ class IssuingOffice(Place):
 def read_offices(body: Node) -> list[IssuingOffice]:
     return [
         {
-            "code": text(office, "Code"),
-            "name": text(office, "Name"),
+            **read_place(office),
             "role": term(office, "@type", _ROLES),
             "contact": text(office, "ContactInfo"),
             "url": text(office, "URI"),

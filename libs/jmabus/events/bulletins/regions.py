@@ -101,7 +101,7 @@ def regions_in_title(title: str | None, *, national: bool = False) -> list[Regio
     ]
 
 
-def prefecture_keys(regions: Iterable[Region]) -> Iterator[NamedArea]:
+def named_prefectures(regions: Iterable[Region]) -> Iterator[NamedArea]:
     for each in regions:
         for code in each["prefecture_codes"]:
             # The name of a part must not become the name of its prefecture.

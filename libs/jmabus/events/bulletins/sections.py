@@ -109,7 +109,7 @@ def read_sections(body: Node) -> list[Section]:
     return sections
 
 
-def site_keys(sites: Iterable[Site]) -> Iterator[NamedArea]:
+def named_sites(sites: Iterable[Site]) -> Iterator[NamedArea]:
     for site in sites:
         if site["code_table"] == "municipality":
             yield from named("municipality", site)

@@ -8,11 +8,11 @@ from typing_extensions import TypedDict
 from jmabus.events.bulletins.listed_areas import (
     Alert,
     ListedArea,
-    municipality_keys,
+    named_municipalities,
     read_listed_areas,
     severity_of,
 )
-from jmabus.events.bulletins.regions import Region, prefecture_keys, regions_in_title
+from jmabus.events.bulletins.regions import Region, named_prefectures, regions_in_title
 from jmabus.events.envelope import Envelope, Severity, TypedEvent
 from jmabus.events.family import Family, SeriesParts
 from jmabus.events.places import NamedArea, Place
@@ -88,9 +88,11 @@ def _series(envelope: Envelope, _data: TornadoBody | None) -> SeriesParts:
     return envelope["telegram"]["office"], *codes
 
 
-def _area_keys(data: TornadoBody) -> Iterator[NamedArea]:
-    yield from prefecture_keys([data["region"]] if data["region"] else [])
-    yield from municipality_keys(area for area in data["areas"] if area["tier"] == "municipality")
+def _named_areas(data: TornadoBody) -> Iterator[NamedArea]:
+    yield from named_prefectures([data["region"]] if data["region"] else [])
+    yield from named_municipalities(
+        area for area in data["areas"] if area["tier"] == "municipality"
+    )
 
 
 TORNADO = Family[TornadoBody](
@@ -99,5 +101,5 @@ TORNADO = Family[TornadoBody](
     read=_read,
     severity=_severity,
     series=_series,
-    area_keys=_area_keys,
+    named_areas=_named_areas,
 )

@@ -25,7 +25,7 @@ FAMILIES: tuple[Family[Any], ...] = (
         read=forecast.read_warning,
         severity=forecast.severity,
         series=by_event,
-        area_keys=forecast.area_keys,
+        named_areas=forecast.named_areas,
     ),
     Family[EewBody](
         type="eew.forecast",
@@ -33,7 +33,7 @@ FAMILIES: tuple[Family[Any], ...] = (
         read=forecast.read_forecast,
         severity=forecast.severity,
         series=by_event,
-        area_keys=forecast.area_keys,
+        named_areas=forecast.named_areas,
     ),
     Family[RealtimeIntensityBody](
         type="eew.realtime_intensity",
@@ -41,7 +41,7 @@ FAMILIES: tuple[Family[Any], ...] = (
         read=realtime.read,
         severity=lambda _data: "none",
         series=by_event,
-        area_keys=realtime.area_keys,
+        named_areas=realtime.named_areas,
     ),
     Family[ProseBody](
         type="eew.test",

@@ -104,7 +104,7 @@ def severity(data: EewBody) -> Severity:
     return shaking_severity(ranks, [each["upper"] or each["lower"] for each in ranges if each])
 
 
-def area_keys(data: EewBody) -> Iterator[NamedArea]:
+def named_areas(data: EewBody) -> Iterator[NamedArea]:
     prefecture_codes = [area["prefecture_code"] for area in data["areas"]]
     prefecture_codes += [_prefecture_code(place) for place in data["warned_prefectures"]]
     for code in filter(None, dict.fromkeys(prefecture_codes)):

@@ -8,7 +8,7 @@ from jmabus.events.observed import (
     AreaPlace,
     CityPlace,
     StationPlace,
-    observed_area_keys,
+    observed_areas,
 )
 from jmabus.events.places import NamedArea, Place, read_place
 from jmabus.events.reading import Node, child, children, discard
@@ -58,8 +58,8 @@ def read(body: Node, envelope: Envelope) -> RealtimeIntensityBody:
     return data
 
 
-def area_keys(data: RealtimeIntensityBody) -> Iterator[NamedArea]:
-    return observed_area_keys(data["prefectures"], data["areas"], data["cities"])
+def named_areas(data: RealtimeIntensityBody) -> Iterator[NamedArea]:
+    return observed_areas(data["prefectures"], data["areas"], data["cities"])
 
 
 def _add_area(data: RealtimeIntensityBody, node: Node, prefecture: Place) -> None:

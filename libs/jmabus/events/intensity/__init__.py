@@ -54,7 +54,7 @@ FAMILIES: tuple[Family[Any], ...] = (
             read=report.read,
             severity=report.severity,
             series=by_event,
-            area_keys=report.area_keys,
+            named_areas=report.named_areas,
         )
         for event_type, description in _ON_ONE_EARTHQUAKE.items()
     ),

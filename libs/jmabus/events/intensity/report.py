@@ -21,7 +21,7 @@ from jmabus.events.intensity.report_shapes import (
     Shaking,
     Spectrum,
 )
-from jmabus.events.observed import observed_area_keys
+from jmabus.events.observed import observed_areas
 from jmabus.events.places import NamedArea, read_place
 from jmabus.events.reading import Node, child, children, discard, expect, optional, text
 from jmabus.events.shaking import (
@@ -92,8 +92,8 @@ def severity(data: EarthquakeBody) -> Severity:
     return graded
 
 
-def area_keys(data: EarthquakeBody) -> Iterator[NamedArea]:
-    return observed_area_keys(data["prefectures"], data["areas"], data["cities"])
+def named_areas(data: EarthquakeBody) -> Iterator[NamedArea]:
+    return observed_areas(data["prefectures"], data["areas"], data["cities"])
 
 
 def _strongest(node: Node) -> Shaking:

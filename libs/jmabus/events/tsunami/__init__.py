@@ -68,7 +68,7 @@ def _refine(envelope: Envelope, _data: TsunamiBody | None) -> None:
             envelope["severity"] = worst((envelope["severity"], "severe"))
 
 
-def _area_keys(data: TsunamiBody) -> Iterator[NamedArea]:
+def _named_areas(data: TsunamiBody) -> Iterator[NamedArea]:
     for forecast in data["forecasts"]:
         yield from named("tsunami", forecast)
     for gauge in data["observations"]:
@@ -84,7 +84,7 @@ _family = partial(
     severity=_severity,
     series=_series,
     refine=_refine,
-    area_keys=_area_keys,
+    named_areas=_named_areas,
 )
 
 FAMILIES = (

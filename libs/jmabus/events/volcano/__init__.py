@@ -65,7 +65,7 @@ def _ashfall_severity(data: AshfallBody) -> Severity:
     return _worst_kind(ASHFALL, [*data["areas"], *zones])
 
 
-def _area_keys(data: VolcanoBody) -> Iterator[NamedArea]:
+def _named_areas(data: VolcanoBody) -> Iterator[NamedArea]:
     for volcano in data["volcanoes"]:
         yield from named("volcano", volcano)
     for area in data["areas"]:
@@ -74,8 +74,8 @@ def _area_keys(data: VolcanoBody) -> Iterator[NamedArea]:
             yield from named(tier, area)
 
 
-def _ashfall_area_keys(data: AshfallBody) -> Iterator[NamedArea]:
-    yield from _area_keys(data)
+def _ashfall_areas(data: AshfallBody) -> Iterator[NamedArea]:
+    yield from _named_areas(data)
     for period in data["ash_forecasts"]:
         for zone in period["zones"]:
             for area in zone["areas"]:
@@ -90,7 +90,7 @@ def _family(
         description=description,
         read=lambda body, _envelope: read_volcano_body(body, table),
         severity=severity,
-        area_keys=_area_keys,
+        named_areas=_named_areas,
     )
 
 
@@ -118,7 +118,7 @@ FAMILIES = (
         description="Where ash and small rocks will fall, period by period, with outlines.",
         read=read_ashfall,
         severity=_ashfall_severity,
-        area_keys=_ashfall_area_keys,
+        named_areas=_ashfall_areas,
     ),
     _family(
         "eruption",

@@ -33,7 +33,7 @@ def tiers(product: str) -> dict[str, Tier]:
     return {f"{product}（{name}）": tier for name, tier in _TIER_NAMES.items()}
 
 
-def area_keys(areas: Iterable[TieredPlace]) -> Iterator[NamedArea]:
+def tiered_areas(areas: Iterable[TieredPlace]) -> Iterator[NamedArea]:
     for area in areas:
         if area["tier"] == "prefecture":
             yield from named("prefecture", area)

@@ -6,7 +6,7 @@ from typing import Literal
 from typing_extensions import TypedDict
 
 from jmabus.events.places import Place, read_place
-from jmabus.events.reading import Node, child, children, expect, text
+from jmabus.events.reading import Node, child, children, discard, expect, text
 from jmabus.events.values import number, term
 
 OfficeRole = Literal["weather", "water_level", "prefecture", "supplementary"]
@@ -122,7 +122,7 @@ def _station(part: Node) -> CoastStation:
 
 
 def _defence(level: Node) -> DefenceHeight:
-    level.pop("@description", None)  # the type and the number again
+    discard(level, "@description")  # the type and the number again
     return {
         "measure": term(level, "@type", _MEASURES),
         "height_m": number(level) if expect(level, "@unit", "m") else None,

@@ -5,7 +5,7 @@ from typing_extensions import TypedDict
 from jmabus.events.envelope import Envelope, Severity
 from jmabus.events.family import Family
 from jmabus.events.reading import Node, complain
-from jmabus.events.weather.areas import TieredPlace, area_keys, regional_series, tiers
+from jmabus.events.weather.areas import TieredPlace, regional_series, tiered_areas, tiers
 from jmabus.events.weather.headline import BY_KIND
 from jmabus.events.weather.kinds import (
     KINDS,
@@ -73,5 +73,5 @@ EMERGENCY_NOTICE = Family[EmergencyNoticeBody](
     read=_read,
     severity=_severity,
     series=lambda envelope, _data: regional_series(envelope, ()),
-    area_keys=lambda data: area_keys(data["areas"]),
+    named_areas=lambda data: tiered_areas(data["areas"]),
 )

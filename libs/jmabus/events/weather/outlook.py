@@ -7,7 +7,7 @@ from jmabus.events.family import Family
 from jmabus.events.places import read_place
 from jmabus.events.reading import Node, child, children, peek
 from jmabus.events.values import Timestamp, term
-from jmabus.events.weather.areas import TieredPlace, area_keys
+from jmabus.events.weather.areas import TieredPlace, tiered_areas
 from jmabus.events.weather.clock import read_issue_time
 from jmabus.events.weather.forecast import PROPERTY_TYPES, Forecast, empty_forecast, read_property
 from jmabus.events.weather.kinds import Hazard, dialect_of
@@ -80,5 +80,5 @@ OUTLOOK = Family[OutlookBody](
     severity=lambda _data: "none",
     # It lists no area above a municipality, but its Head/Title is just the region and a fixed name.
     series=lambda envelope, _data: (envelope["telegram"]["office"], envelope["title"]),
-    area_keys=lambda data: area_keys(data["areas"]),
+    named_areas=lambda data: tiered_areas(data["areas"]),
 )

@@ -10,7 +10,7 @@ from jmabus.events.family import Family
 from jmabus.events.places import NamedArea, Place, named
 from jmabus.events.reading import Node, child, children, complain, discard, expect, peek, text
 from jmabus.events.values import term
-from jmabus.events.weather.areas import Tier, TieredPlace, area_keys, regional_series, tiers
+from jmabus.events.weather.areas import Tier, TieredPlace, regional_series, tiered_areas, tiers
 from jmabus.events.weather.coasts import (
     Coast,
     WarningOffice,
@@ -190,8 +190,8 @@ def _severity(data: WarningsBody) -> Severity:
     return severity_of(levels)
 
 
-def _area_keys(data: WarningsBody) -> Iterator[NamedArea]:
-    yield from area_keys(data["areas"])
+def _named_areas(data: WarningsBody) -> Iterator[NamedArea]:
+    yield from tiered_areas(data["areas"])
     for coast in data["coasts"]:
         for municipality in coast["municipalities"]:
             yield from named("municipality", municipality)
@@ -203,7 +203,7 @@ WARNING = Family[WarningsBody](
     read=_read,
     severity=_severity,
     series=lambda envelope, data: regional_series(envelope, data["areas"] if data else ()),
-    area_keys=_area_keys,
+    named_areas=_named_areas,
 )
 
 SNAPSHOT = Family[WarningsBody](
@@ -212,5 +212,5 @@ SNAPSHOT = Family[WarningsBody](
     read=_read,
     severity=_severity,
     series=lambda _envelope, _data: (),
-    area_keys=_area_keys,
+    named_areas=_named_areas,
 )
