@@ -1,7 +1,8 @@
 import pytest
 
+from tests.support.checks import pick, problem_paths
 from tests.support.corpus import corpus_event
-from tests.support.edits import edited, pick, problem_paths, without
+from tests.support.edits import edited, without
 
 COORDINATE = "<jmx_eb:Coordinate.*?</jmx_eb:Coordinate>"
 MAGNITUDE = "<jmx_eb:Magnitude.*?</jmx_eb:Magnitude>"

@@ -4,9 +4,10 @@ import pytest
 
 import jmabus
 from jmabus.events import eew, intensity
-from tests.events.exceptions.quakes import BY_TYPE, EXCEPTIONS, IN_SOME_PLACES
+from tests.events import exceptions
+from tests.support.checks import pick
 from tests.support.corpus import corpus_files_of
-from tests.support.edits import edited, pick
+from tests.support.edits import edited
 from tests.support.mutation import assert_nothing_dropped
 from tests.support.telegrams import FIXTURES
 
@@ -22,9 +23,9 @@ def of_type(event_type, *edits):
 
 
 def assert_all_is_kept(files, event_type):
-    exceptions = EXCEPTIONS | BY_TYPE.get(event_type, {})
-    but_for = IN_SOME_PLACES.get(event_type, {})
-    assert_nothing_dropped(files, exceptions, every_value=True, but_for=but_for)
+    excused = exceptions.QUAKES | exceptions.QUAKES_BY_TYPE.get(event_type, {})
+    but_for = exceptions.QUAKES_IN_SOME_PLACES.get(event_type, {})
+    assert_nothing_dropped(files, excused, every_value=True, but_for=but_for)
 
 
 @every_type

@@ -15,14 +15,11 @@ def edited(name, *edits):
     return jmabus.convert(xml.encode())
 
 
+def replaced(name, replacements=None):
+    """As `edited`, by plain `{old: new}`, for values such as coordinates that patterns obscure."""
+    return edited(name, *((re.escape(old), new) for old, new in (replacements or {}).items()))
+
+
 def without(element):
     """An edit that removes the first element of this name."""
     return f"<{element}[ >].*?</{element}>", ""
-
-
-def pick(mapping, *keys):
-    return tuple(mapping[key] for key in keys)
-
-
-def problem_paths(event):
-    return [problem["path"] for problem in event["problems"]]

@@ -9,7 +9,7 @@ import orjson
 
 import jmabus
 from jmabus.events.normalise import normalise
-from tests.events.exceptions import envelope
+from tests.events.exceptions import ENVELOPE
 
 VALUES_TRIED_PER_PATH = 8
 # An unknown word gets the same default as these, so they need a real alternative.
@@ -22,7 +22,7 @@ def assert_nothing_dropped(files, exceptions, *, every_value=False, but_for=()):
     With `every_value`, each value tried at a path must also matter, or at least raise a problem.
     At the paths in `but_for`, one that matters is still enough.
     """
-    excused = {**envelope.EXCEPTIONS, **exceptions}
+    excused = {**ENVELOPE, **exceptions}
     dropped = [
         path
         for path in dropped_paths(files, every_value, but_for)

@@ -16,13 +16,5 @@ def bulletin(name, *changes):
     return event
 
 
-def pick(items, *keys):
-    return [tuple(item[key] for key in keys) for item in items]
-
-
 def keys(event):
     return {area.key for area in named_areas(event)}
-
-
-def messages(event):
-    return [problem["message"] for problem in event["problems"]]

@@ -4,8 +4,8 @@ import pytest
 
 import jmabus
 from jmabus.events.bulletins import FAMILIES, regions
+from tests.events import exceptions
 from tests.events.bulletins.helpers import bulletin
-from tests.events.exceptions.bulletins import EXCEPTIONS
 from tests.support.corpus import corpus, corpus_files_of
 from tests.support.mutation import assert_nothing_dropped
 from tests.support.telegrams import FIXTURES, telegram
@@ -26,7 +26,7 @@ def test_the_corpus_has_no_problems(event_type):
 
 @pytest.mark.parametrize("event_type", TYPES)
 def test_nothing_is_dropped(event_type):
-    assert_nothing_dropped(corpus_files_of(event_type), EXCEPTIONS[event_type])
+    assert_nothing_dropped(corpus_files_of(event_type), exceptions.BULLETINS[event_type])
 
 
 @pytest.mark.parametrize("name", NAMES)

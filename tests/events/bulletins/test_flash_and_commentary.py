@@ -1,7 +1,8 @@
 import pytest
 
 import jmabus
-from tests.events.bulletins.helpers import bulletin, keys, messages, pick
+from tests.events.bulletins.helpers import bulletin, keys
+from tests.support.checks import messages, rows
 from tests.support.corpus import corpus_event
 from tests.support.telegrams import telegram
 
@@ -27,11 +28,11 @@ def plain_text(title, head_title):
 def test_record_rain_is_a_figure_for_each_place():
     event = bulletin("flash")
     sites = event["data"]["sites"]
-    assert pick(sites, "code", "code_table", "status") == [
+    assert rows(sites, "code", "code_table", "status") == [
         ("1799100", "municipality", "nearby"),
         ("56999", "amedas", None),
     ]
-    assert pick(readings(sites), "at", "precipitation_mm", "value_qualifier") == [
+    assert rows(readings(sites), "at", "precipitation_mm", "value_qualifier") == [
         ("2026-09-01T01:10:00Z", 120, "at_least"),
         ("2026-09-01T01:00:00Z", 104.5, None),
     ]
@@ -41,12 +42,12 @@ def test_record_rain_is_a_figure_for_each_place():
 def test_the_older_record_rain_reads_alike_from_its_headline_across_midnight():
     data = bulletin("record_rain")["data"]
     assert data["phenomena"] == bulletin("flash")["data"]["phenomena"] == ["record_rain"]
-    assert pick(data["sites"], "name", "status") == [
+    assert rows(data["sites"], "name", "status") == [
         ("見本市", "nearby"),
         ("例町", "nearby"),
         ("仮村", None),
     ]
-    assert pick(readings(data["sites"]), "at", "precipitation_mm", "value_qualifier") == [
+    assert rows(readings(data["sites"]), "at", "precipitation_mm", "value_qualifier") == [
         ("2025-08-31T14:50:00Z", 120, "at_least"),
         ("2025-08-31T14:50:00Z", 110, "about"),
         ("2025-08-31T14:50:00Z", 102, None),
@@ -69,12 +70,12 @@ def test_the_real_rain_band_flash_gives_what_its_headline_announces():
     event = corpus_event("real/2026-08-*/VPBS50_*")
     assert event["headline"].startswith("富山県西部では、線状降水帯")
     assert event["data"]["phenomena"] == ["rain_band"]
-    assert pick(event["data"]["areas"], "name", "prefecture_codes") == [("西部", ["16"])]
+    assert rows(event["data"]["areas"], "name", "prefecture_codes") == [("西部", ["16"])]
 
 
 def test_record_rain_leaves_out_the_areas_that_had_none():
     areas = corpus_event("official/18_03_01_*")["data"]["areas"]
-    assert pick(areas, "name") == [("石狩地方",), ("後志地方",)]
+    assert rows(areas, "name") == [("石狩地方",), ("後志地方",)]
 
 
 def test_commentary_names_its_typhoon_as_the_typhoon_events_do():
@@ -86,13 +87,13 @@ def test_commentary_names_its_typhoon_as_the_typhoon_events_do():
 
 def test_commentary_keeps_its_prose_and_tables_in_order():
     overview, observed, rain, _ = bulletin("commentary")["data"]["sections"]
-    assert pick(overview["passages"], "role", "text") == [("body", "台風が近づいています。")]
-    assert pick(readings(observed["sites"]), "direction", "wind_speed_mps", "at", "remark") == [
+    assert rows(overview["passages"], "role", "text") == [("body", "台風が近づいています。")]
+    assert rows(readings(observed["sites"]), "direction", "wind_speed_mps", "at", "remark") == [
         ("southwest", None, "2026-09-01T00:42:00Z", "９月の１位"),
         (None, 31.5, "2026-09-01T00:42:00Z", "９月の１位"),
     ]
-    assert pick(rain["passages"], "role", "start_at") == [("period_lead", "2026-08-31T15:00:00Z")]
-    assert pick(
+    assert rows(rain["passages"], "role", "start_at") == [("period_lead", "2026-08-31T15:00:00Z")]
+    assert rows(
         readings(rain["sites"]), "end_at", "local_area", "precipitation_mm", "value_qualifier"
     ) == [
         ("2026-09-01T15:00:00Z", "山地", 60, None),
@@ -102,7 +103,7 @@ def test_commentary_keeps_its_prose_and_tables_in_order():
 
 def test_each_table_has_its_own_periods():
     waves, band = readings(bulletin("commentary")["data"]["sections"][3]["sites"])
-    assert pick([waves], "start_at", "wave_height_m", "swell") == [
+    assert rows([waves], "start_at", "wave_height_m", "swell") == [
         ("2026-09-01T03:00:00Z", 7, True)
     ]
     assert (band["at"], band["until_at"]) == ("2026-09-01T09:00:00Z", "2026-09-01T15:00:00Z")
@@ -111,7 +112,7 @@ def test_each_table_has_its_own_periods():
 def test_a_time_defined_twice_is_no_time():
     event = bulletin("commentary", ('timeId="2"', 'timeId="1"'))
     rain = readings(event["data"]["sections"][2]["sites"])
-    assert pick(rain, "start_at", "precipitation_mm") == [(None, 60), (None, None)]
+    assert rows(rain, "start_at", "precipitation_mm") == [(None, 60), (None, None)]
     assert sorted(messages(event)) == ["defined twice: '1'", "no such time: '2'"]
 
 
@@ -135,7 +136,7 @@ def test_a_value_is_in_the_unit_of_its_key(tag, unit, written, key, value):
 
 def test_a_value_in_an_unknown_unit_is_null():
     event = bulletin("flash", ('unit="mm" condition', 'unit="in" condition'))
-    assert pick(readings(event["data"]["sites"]), "precipitation_mm") == [(None,), (104.5,)]
+    assert rows(readings(event["data"]["sites"]), "precipitation_mm") == [(None,), (104.5,)]
     assert messages(event) == ["expected mm or ミリ, found 'in'"]
 
 
@@ -205,13 +206,13 @@ def test_a_flash_in_plain_text_has_the_phenomenon_of_its_successor(word, phenome
 
 def test_commentary_on_record_breaking_rain_is_severe():
     event = plain_text("府県気象情報", "記録的な大雨に関する石川県気象情報")
-    assert pick([event["data"]], "is_record", "is_flash") == [(True, False)]
+    assert rows([event["data"]], "is_record", "is_flash") == [(True, False)]
     assert event["severity"] == "severe"
 
 
 def test_amami_is_not_taken_for_the_whole_of_kagoshima():
     event = plain_text("府県気象情報", "高波に関する奄美地方（鹿児島県）気象情報")
-    assert pick(event["data"]["areas"], "code") == [("460040",)]
+    assert rows(event["data"]["areas"], "code") == [("460040",)]
 
 
 def test_a_stray_reference_beside_a_stated_time_costs_nothing():

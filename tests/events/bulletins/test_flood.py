@@ -1,6 +1,7 @@
 import pytest
 
-from tests.events.bulletins.helpers import bulletin, keys, messages, pick
+from tests.events.bulletins.helpers import bulletin, keys
+from tests.support.checks import messages, rows
 from tests.support.corpus import corpus_event
 
 GAUGE = {"code": "84999900010000001", "name": "見本橋"}
@@ -23,7 +24,7 @@ GAUGE = {"code": "84999900010000001", "name": "見本橋"}
 )
 def test_floods_have_a_code_space_of_their_own(code, level, alert_level, severity):
     event = bulletin("flood", (">53<", f">{code}<"))
-    assert pick([event["data"]], "level", "alert_level") == [(level, alert_level)]
+    assert rows([event["data"]], "level", "alert_level") == [(level, alert_level)]
     assert (event["severity"], event["problems"]) == (severity, [])
 
 
@@ -49,14 +50,14 @@ def test_the_level_and_section_survive_the_loss_of_their_list():
 
 def test_a_gauge_joins_its_readings_and_thresholds():
     (gauge,) = bulletin("flood")["data"]["gauges"]
-    assert pick(
+    assert rows(
         gauge["readings"], "at", "water_level_m", "value_qualifier", "trend", "alert_level"
     ) == [
         ("2026-09-01T01:00:00Z", 6.42, None, "rising", 5),
         ("2026-09-01T02:00:00Z", None, "not_calculated", None, None),  # JMA's level 9
         ("2026-09-01T03:00:00Z", None, "missing", None, None),
     ]
-    assert pick(gauge["thresholds"], "alert_level", "water_level_m", "in_use") == [
+    assert rows(gauge["thresholds"], "alert_level", "water_level_m", "in_use") == [
         (2, 3.1, True),
         (3, None, False),
         (4, 5.2, True),
@@ -66,7 +67,7 @@ def test_a_gauge_joins_its_readings_and_thresholds():
 
 def test_time_ids_are_local_to_each_series():
     rain = bulletin("flood")["data"]["rain"]
-    assert pick(rain["basins"], "start_at", "end_at", "precipitation_mm") == [
+    assert rows(rain["basins"], "start_at", "end_at", "precipitation_mm") == [
         ("2026-08-31T19:00:00Z", "2026-09-01T01:00:00Z", 180),
         ("2026-09-01T01:00:00Z", "2026-09-01T04:00:00Z", 45),
     ]
@@ -90,11 +91,11 @@ def test_inundation_tells_what_may_flood_from_what_is_flooding():
     event = bulletin("flood")
     possible, flooding = event["data"]["inundations"]
     assert (possible["flooding"], flooding["flooding"]) == (False, True)
-    assert pick(possible["areas"], "code", "gauge", "districts") == [
+    assert rows(possible["areas"], "code", "gauge", "districts") == [
         ("1799100", GAUGE, ["川端", "中島"]),
         ("1799200", GAUGE, []),
     ]
-    assert pick(event["data"]["municipalities"], "code") == [("1799100",), ("1799200",)]
+    assert rows(event["data"]["municipalities"], "code") == [("1799100",), ("1799200",)]
     assert keys(event) == {
         "river:849999000100",
         "prefecture:17",
@@ -105,7 +106,7 @@ def test_inundation_tells_what_may_flood_from_what_is_flooding():
 
 def test_floodwater_has_times_and_a_range_of_depth():
     (floodwater,) = bulletin("flood")["data"]["floodwaters"]
-    assert pick(
+    assert rows(
         floodwater["arrivals"], "arrival_at", "deepest_at", "depth_from_m", "depth_to_m"
     ) == [("2026-09-01T02:10:00Z", "2026-09-01T05:10:00Z", 0.5, 3.0)]
 
@@ -128,17 +129,17 @@ def test_the_series_is_the_section_whichever_office_writes():
 def test_the_names_before_and_after_the_reform_read_alike():
     old, new = (corpus_event(f"official/16_{n}_*")["data"] for n in ("02_02", "09_01"))
     assert (old["kind"]["name"], new["kind"]["name"]) == ("氾濫警戒情報", "レベル３氾濫警報")
-    assert pick([old, new], "level", "alert_level") == [("warning", 3)] * 2
+    assert rows([old, new], "level", "alert_level") == [("warning", 3)] * 2
 
 
 def test_a_smaller_river_has_a_runoff_index_and_unnumbered_thresholds():
     event = corpus_event("official/*_VXSUii.xml")
     (gauge,) = event["data"]["gauges"]
-    assert pick(gauge["readings"][:2], "runoff_index", "value_qualifier") == [
+    assert rows(gauge["readings"][:2], "runoff_index", "value_qualifier") == [
         (10, None),
         (None, "unknown"),
     ]
-    assert pick(gauge["thresholds"], "alert_level", "water_level_m") == [
+    assert rows(gauge["thresholds"], "alert_level", "water_level_m") == [
         (2, 2.6),
         (3, 3.1),
         (4, 3.8),

@@ -1,4 +1,5 @@
-from tests.events.bulletins.helpers import bulletin, keys, pick
+from tests.events.bulletins.helpers import bulletin, keys
+from tests.support.checks import rows
 from tests.support.corpus import corpus_event
 
 
@@ -9,17 +10,17 @@ def test_tomorrow_may_be_in_the_next_month():
 
 def test_the_figures_come_from_their_own_lists_and_not_from_the_legend():
     data = bulletin("heat")["data"]
-    assert pick(data["heat_indices"], "name", "wbgt_c") == [
+    assert rows(data["heat_indices"], "name", "wbgt_c") == [
         ("見本", 34),
         ("例ヶ浜", 33),
         ("仮山", 31),
     ]
-    assert pick(data["temperatures"], "name", "temperature_c") == [("見本", 39), ("例ヶ浜", 36)]
+    assert rows(data["temperatures"], "name", "temperature_c") == [("見本", 39), ("例ヶ浜", 36)]
 
 
 def test_other_wording_costs_only_the_figures():
     event = bulletin("heat", ("石川県は、[^<]*", "暑くなります。"))
-    assert pick([event["data"]], "start_at", "heat_indices", "temperatures") == [(None, [], [])]
+    assert rows([event["data"]], "start_at", "heat_indices", "temperatures") == [(None, [], [])]
     assert (event["severity"], keys(event)) == ("moderate", {"prefecture:17"})
 
 

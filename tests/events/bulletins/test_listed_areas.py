@@ -5,7 +5,8 @@ import re
 import pytest
 
 import jmabus
-from tests.events.bulletins.helpers import bulletin, keys, messages, pick
+from tests.events.bulletins.helpers import bulletin, keys
+from tests.support.checks import messages, rows
 from tests.support.corpus import corpus_event, corpus_files_of
 
 NO_LISTS = ("<Warning .*</Warning>", "")
@@ -13,7 +14,7 @@ NO_LISTS = ("<Warning .*</Warning>", "")
 
 def test_a_landslide_alert_lists_every_municipality():
     event = bulletin("landslide")
-    assert pick(event["data"]["areas"], "code", "level", "alert_level", "state") == [
+    assert rows(event["data"]["areas"], "code", "level", "alert_level", "state") == [
         ("1799100", "danger", 4, "issued"),
         ("1799200", "none", None, "lifted"),
         ("1799300", "none", None, "none"),
@@ -31,19 +32,19 @@ def test_a_lifted_kind_that_keeps_its_code_is_lifted():
 def test_an_issued_kind_with_a_wrong_code_stays_in_force(code):
     event = bulletin("landslide", ("<Code>3<", f"<Code>{code}<"))
     assert (event["data"]["areas"][0]["level"], event["severity"]) == ("unknown", "unknown")
-    assert pick(event["problems"], "path") == [("Body/Warning/Item/Kind/Code",)]
+    assert rows(event["problems"], "path") == [("Body/Warning/Item/Kind/Code",)]
 
 
 def test_an_unknown_status_leaves_the_code_to_decide():
     event = bulletin("landslide", ("<Status>発表", "<Status>切替"))
-    assert pick(event["data"]["areas"][:1], "level", "state") == [("danger", None)]
+    assert rows(event["data"]["areas"][:1], "level", "state") == [("danger", None)]
     assert messages(event) == ["unknown value: '切替'"]
 
 
 @pytest.mark.parametrize(("name", "level"), [("landslide", "danger"), ("tornado", "advisory")])
 def test_the_headline_stands_in_for_a_lost_body(name, level):
     event = bulletin(name, NO_LISTS)
-    assert ("1799100", level) in pick(event["data"]["areas"], "code", "level")
+    assert ("1799100", level) in rows(event["data"]["areas"], "code", "level")
     assert "lacks an area of the headline: '1799100'" in messages(event)
 
 
@@ -56,7 +57,7 @@ def test_one_lost_item_does_not_read_as_an_all_clear():
 def test_a_tornado_advisory_has_four_tiers_and_expires():
     event = bulletin("tornado")
     in_force = [area for area in event["data"]["areas"] if area["level"] == "advisory"]
-    assert pick(in_force, "tier", "code") == [
+    assert rows(in_force, "tier", "code") == [
         ("advisory_area", "170020"),
         ("subdivision", "170020"),
         ("district", "170021"),

@@ -1,12 +1,13 @@
 import pytest
 
-from tests.events.bulletins.helpers import bulletin, messages, pick
+from tests.events.bulletins.helpers import bulletin
+from tests.support.checks import messages, rows
 from tests.support.corpus import corpus_event
 
 
 def test_the_analysis_is_numbers():
     event = bulletin("typhoon")
-    assert pick([event["data"]], "name", "number", "is_final") == [("MIHON", "2698", False)]
+    assert rows([event["data"]], "name", "number", "is_final") == [("MIHON", "2698", False)]
     assert event["severity"] == "moderate"
     assert event["data"]["track"][0] == {
         "basis": "analysis",
@@ -50,11 +51,11 @@ def test_the_analysis_is_numbers():
 
 def test_a_forecast_is_a_circle():
     forecast = bulletin("typhoon")["data"]["track"][1]
-    assert pick([forecast], "basis", "lead_h", "circle_radius_km", "circle_radius_nmi") == [
+    assert rows([forecast], "basis", "lead_h", "circle_radius_km", "circle_radius_nmi") == [
         ("forecast", 24, 85, 45)
     ]
     assert forecast["latitude"] == pytest.approx(27 + 20 / 60)
-    assert pick([forecast], "direction", "speed_kmh", "speed_qualifier") == [
+    assert rows([forecast], "direction", "speed_kmh", "speed_qualifier") == [
         (None, None, "almost_stationary")
     ]
     assert forecast["storm_warning_area"]["radii"] == []
@@ -62,7 +63,7 @@ def test_a_forecast_is_a_circle():
 
 def test_a_malformed_position_falls_back_on_the_coarser_one():
     event = bulletin("typhoon", (r"\+2415\+13145/", "24N"))
-    assert pick(event["data"]["track"][:1], "latitude", "longitude") == [(24.3, 131.8)]
+    assert rows(event["data"]["track"][:1], "latitude", "longitude") == [(24.3, 131.8)]
     assert messages(event) == ["not coordinates: '24N'"]
 
 
@@ -73,13 +74,13 @@ def test_a_lost_centre_falls_back_on_the_area():
 
 def test_a_value_in_an_unknown_unit_is_reported_and_not_used():
     event = bulletin("typhoon", ('"hPa">935', '"inHg">27.6'))
-    assert pick(event["data"]["track"], "pressure_hpa") == [(None,), (980,)]
+    assert rows(event["data"]["track"], "pressure_hpa") == [(None,), (980,)]
     assert "not understood: '27.6'" in messages(event)
 
 
 def test_a_wind_of_zero_is_no_wind_speed():
     event = bulletin("typhoon", ('condition="中心付近">\\d+', 'condition="なし">0'))
-    assert pick(event["data"]["track"][:1], "max_wind_mps", "max_wind_extent") == [(None, None)]
+    assert rows(event["data"]["track"][:1], "max_wind_mps", "max_wind_extent") == [(None, None)]
 
 
 @pytest.mark.parametrize(
@@ -109,5 +110,5 @@ def test_the_forecast_circle_wins_over_a_stale_copy_of_it():
 
 def test_the_extended_forecast_has_a_position_and_no_strength():
     last = corpus_event("official/10_01_02_*")["data"]["track"][-1]
-    assert pick([last], "basis", "lead_h", "classification") == [("forecast", 120, None)]
+    assert rows([last], "basis", "lead_h", "classification") == [("forecast", 120, None)]
     assert last["circle_radius_km"] > 0

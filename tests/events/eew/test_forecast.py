@@ -1,8 +1,9 @@
 import pytest
 
 from jmabus.events.registry import named_areas
+from tests.support.checks import pick, problem_paths
 from tests.support.corpus import corpus_event
-from tests.support.edits import edited, pick, problem_paths, without
+from tests.support.edits import edited, without
 
 AS_FORECAST = ("<Title>緊急地震速報（警報）", "<Title>緊急地震速報（地震動予報）")
 NO_HEADLINE_LISTS = ("<Information.*</Information>", "")

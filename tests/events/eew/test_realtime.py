@@ -1,5 +1,6 @@
 from jmabus.events.registry import named_areas
-from tests.support.edits import edited, pick, without
+from tests.support.checks import pick
+from tests.support.edits import edited, without
 
 
 def test_stations_keep_their_parents_and_a_negative_value():

@@ -1,8 +1,9 @@
 import pytest
 
 import jmabus
+from tests.support.checks import pick
 from tests.support.corpus import corpus_event, corpus_files
-from tests.support.edits import edited, pick
+from tests.support.edits import edited
 
 NANKAI = ("地震の活動状況等をお知らせします。", "南海トラフ地震に関連する情報を発表します。")
 

@@ -1,7 +1,8 @@
 import pytest
 
+from tests.support.checks import pick, problem_paths
 from tests.support.corpus import corpus_event
-from tests.support.edits import edited, pick, problem_paths, without
+from tests.support.edits import edited, without
 
 ERUPTION = (
     "</Comments>",

@@ -3,8 +3,9 @@ from lxml import etree
 
 import jmabus
 from jmabus.events.registry import named_areas
+from tests.support.checks import pick, problem_paths
 from tests.support.corpus import corpus_event, corpus_files_of
-from tests.support.edits import edited, pick, problem_paths, without
+from tests.support.edits import edited, without
 
 READING = ("code", "intensity", "intensity_rank", "not_received", "revision")
 STATION = "Body/Intensity/Observation/Pref/Area/City/IntensityStation"

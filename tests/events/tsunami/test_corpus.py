@@ -2,7 +2,7 @@ import pytest
 
 import jmabus
 from jmabus.events.tsunami import FAMILIES
-from tests.events.exceptions.tsunami import EXCEPTIONS
+from tests.events import exceptions
 from tests.support.checks import assert_has, place
 from tests.support.corpus import corpus_event, corpus_files_of
 from tests.support.mutation import assert_nothing_dropped
@@ -23,7 +23,7 @@ def test_every_telegram_is_understood(event_type):
 
 @each_type
 def test_nothing_is_dropped(event_type):
-    assert_nothing_dropped(corpus_files_of(event_type), EXCEPTIONS, every_value=True)
+    assert_nothing_dropped(corpus_files_of(event_type), exceptions.TSUNAMI, every_value=True)
 
 
 def test_iwate_from_huge_to_over_ten_metres():

@@ -2,9 +2,8 @@ import pytest
 
 import jmabus
 from jmabus.events.registry import named_areas
-from tests.support.checks import assert_has, place
-from tests.support.edits import problem_paths
-from tests.support.replacements import edited_event
+from tests.support.checks import assert_has, place, problem_paths
+from tests.support.edits import replaced
 from tests.support.telegrams import telegram
 
 WARNING = "tsunami/warning"
@@ -12,7 +11,7 @@ OVER_TEN = 'description="１０ｍ超">10<'
 
 
 def kochi(edits=None):
-    event = edited_event(WARNING, edits)
+    event = replaced(WARNING, edits)
     assert event["problems"] == []
     return event["data"]["forecasts"][0]
 
@@ -50,7 +49,7 @@ def test_a_region_in_full():
 
 
 def test_regions_keep_their_order_and_have_area_keys():
-    event = edited_event(WARNING)
+    event = replaced(WARNING)
     keys = ["tsunami:610", "tsunami:580", "tsunami:530", "tsunami:510"]
     assert [area.key for area in named_areas(event)] == keys
     assert event["data"]["earthquakes"][0]["magnitude"] == 8.1
@@ -102,7 +101,7 @@ def test_an_unknown_kind_stays_in_force():
 
 
 def test_a_region_with_no_kind_stays_in_force():
-    event = edited_event(WARNING, {"<Category>": "<!--", "</Category>": "-->"})
+    event = replaced(WARNING, {"<Category>": "<!--", "</Category>": "-->"})
     assert_has(event["data"]["forecasts"][0], level="unknown", kind=None, height_m=10.0)
     assert problem_paths(event) == ["Body/Tsunami/Forecast/Item/Category"]
 
@@ -130,7 +129,7 @@ def test_only_the_description_qualifies_a_height(description, value, metres, qua
     "damage", [{OVER_TEN: 'description="１０ｍ超">1O<'}, {'unit="m"': 'unit="cm"'}]
 )
 def test_a_damaged_height_costs_only_itself(damage):
-    event = edited_event(WARNING, damage)
+    event = replaced(WARNING, damage)
     first, second, *_ = event["data"]["forecasts"]
     assert_has(first, level="major_warning", height_m=None, height_qualifier="unknown")
     assert (second["height_m"], event["severity"], len(event["problems"])) == (3.0, "extreme", 1)
@@ -161,13 +160,13 @@ def test_arrival_in_new_and_old_wording(wording, state):
     ],
 )
 def test_new_wording_is_reported(old, new, path):
-    event = edited_event(WARNING, {old: new})
+    event = replaced(WARNING, {old: new})
     assert problem_paths(event) == [f"Body/Tsunami/Forecast/Item/{path}"]
     assert_has(event["data"]["forecasts"][0], level="major_warning", height_m=10.0, important=True)
 
 
 def test_what_only_the_schema_allows():
-    event = edited_event(
+    event = replaced(
         WARNING,
         {
             "<Forecast>": "<Release>発表</Release><Forecast>",
@@ -183,7 +182,7 @@ def test_what_only_the_schema_allows():
 
 
 def test_stations_have_high_tides_and_arrivals():
-    arrived, expected = edited_event("tsunami/information")["data"]["forecasts"][0]["stations"]
+    arrived, expected = replaced("tsunami/information")["data"]["forecasts"][0]["stations"]
     assert_has(arrived, high_tide_at="2030-04-01T08:41:00Z", arrival_state="arrived")
     assert_has(
         expected, name="見本浦", arrival_at="2030-04-01T03:25:00Z", arrival_revision="updated"
@@ -200,8 +199,8 @@ def test_a_series_survives_a_second_earthquake_and_another_office():
 def test_a_cancellation_ends_the_series_of_its_own_title_only():
     cancel = jmabus.convert(telegram(body="<Text>取り消します。</Text>", info_type="取消"))
     assert_has(cancel, action="cancel", data=None, severity="none", text="取り消します。")
-    assert cancel["series"] == edited_event(WARNING)["series"]
-    assert cancel["series"] != edited_event("tsunami/information")["series"]
+    assert cancel["series"] == replaced(WARNING)["series"]
+    assert cancel["series"] != replaced("tsunami/information")["series"]
 
 
 def test_a_correction_follows_its_original_and_a_drill_stands_apart():

@@ -2,7 +2,7 @@ import pytest
 
 from jmabus.events.registry import named_areas
 from tests.support.checks import assert_has, place
-from tests.support.replacements import edited_event
+from tests.support.edits import replaced
 
 COASTAL, OFFSHORE = "tsunami/information", "tsunami/offshore"
 LOW_ESTIMATE = {
@@ -19,7 +19,7 @@ HEADLINE_LIST = {
 
 
 def gauge(name, code, edits=None):
-    event = edited_event(name, edits)
+    event = replaced(name, edits)
     assert event["problems"] == []
     return place(event["data"]["observations"], code)
 
@@ -83,7 +83,7 @@ def test_the_current_wave_that_only_the_schema_allows():
 
 
 def test_a_report_after_the_lifting_is_not_grave_for_the_heights_it_repeats():
-    assert edited_event(COASTAL, {"<Code>52": "<Code>73"})["severity"] == "minor"
+    assert replaced(COASTAL, {"<Code>52": "<Code>73"})["severity"] == "minor"
 
 
 @pytest.mark.parametrize(
@@ -106,7 +106,7 @@ def test_a_withheld_height_that_is_updated_implies_a_warning_offshore_only():
 
 
 def test_estimates():
-    event = edited_event(OFFSHORE)
+    event = replaced(OFFSHORE)
     kochi, tokushima = event["data"]["estimates"]
     assert_has(
         kochi,
@@ -122,7 +122,7 @@ def test_estimates():
 
 def test_an_estimate_may_have_no_height():
     last = "<MaxHeight><Condition>推定中</Condition></MaxHeight>"
-    event = edited_event(OFFSHORE, {last: ""})
+    event = replaced(OFFSHORE, {last: ""})
     assert_has(event["data"]["estimates"][1], height_m=None, height_qualifier=None)
     assert event["problems"] == []
 
@@ -142,4 +142,4 @@ def test_an_estimate_may_have_no_height():
     ],
 )
 def test_offshore_severity(edits, severity):
-    assert edited_event(OFFSHORE, edits)["severity"] == severity
+    assert replaced(OFFSHORE, edits)["severity"] == severity

@@ -2,7 +2,7 @@ import pytest
 
 import jmabus
 from tests.support.checks import assert_has
-from tests.support.replacements import edited_event
+from tests.support.edits import replaced
 from tests.support.telegrams import telegram
 
 WARNING, OFFSHORE = "tsunami/transitional_warning", "tsunami/transitional_offshore"
@@ -15,8 +15,8 @@ def qualifiers(event):
 
 
 def test_52_is_new_when_its_name_says_so():
-    new = edited_event(WARNING)["data"]["forecasts"][0]
-    continued = edited_event(WARNING, {"大津波警報：発表": "大津波警報"})["data"]["forecasts"][0]
+    new = replaced(WARNING)["data"]["forecasts"][0]
+    continued = replaced(WARNING, {"大津波警報：発表": "大津波警報"})["data"]["forecasts"][0]
     assert_has(new, level="major_warning", is_new_major_warning=True)
     assert_has(continued, level="major_warning", is_new_major_warning=False)
 
@@ -32,20 +32,20 @@ def test_52_is_new_when_its_name_says_so():
     ],
 )
 def test_a_missing_height_may_stand_for_words(edits, expected):
-    assert qualifiers(edited_event(WARNING, edits)) == [expected, "high", None]
+    assert qualifiers(replaced(WARNING, edits)) == [expected, "high", None]
 
 
 def test_todays_format_means_nothing_by_a_missing_height():
-    assert qualifiers(edited_event(WARNING, {"予報</Title>": "予報a</Title>"})) == [None] * 3
+    assert qualifiers(replaced(WARNING, {"予報</Title>": "予報a</Title>"})) == [None] * 3
 
 
 @pytest.mark.parametrize(("year", "legacy"), [("2012", False), ("2014", True)])
 def test_the_old_format_is_legacy_once_there_is_a_new_one(year, legacy):
-    assert edited_event(WARNING, {"<DateTime>2030": f"<DateTime>{year}"})["legacy"] is legacy
+    assert replaced(WARNING, {"<DateTime>2030": f"<DateTime>{year}"})["legacy"] is legacy
 
 
 def test_an_offshore_report_under_the_coastal_title():
-    event = edited_event(OFFSHORE)
+    event = replaced(OFFSHORE)
     assert_has(event, type="tsunami.offshore", legacy=True, severity="extreme", problems=[])
     assert_has(event["data"]["observations"][0], is_offshore=True, area_code=None, sensor=None)
     assert_has(
@@ -57,8 +57,8 @@ def test_an_offshore_report_under_the_coastal_title():
 
 
 def test_offshore_and_coastal_reports_do_not_hide_each_other():
-    offshore = edited_event(OFFSHORE)
-    coastal = edited_event(OFFSHORE, {"沖合の津波観測": "津波観測"})
+    offshore = replaced(OFFSHORE)
+    coastal = replaced(OFFSHORE, {"沖合の津波観測": "津波観測"})
     cancel = jmabus.convert(telegram("津波情報", info_type="取消", head_title=offshore["title"]))
     assert coastal["type"] == "tsunami.information"
     assert coastal["series"] != offshore["series"]
@@ -74,7 +74,7 @@ def test_ranges_of_time_and_height():
         "<MaxHeight/>": heights,
         "12:08:00+09:00</ArrivalTimeTo": "12:23:00+09:00</ArrivalTimeTo",
     }
-    event = edited_event(OFFSHORE, edits)
+    event = replaced(OFFSHORE, edits)
     assert event["problems"] == []
     assert_has(
         event["data"]["estimates"][0],

@@ -1,9 +1,8 @@
 import pytest
 
 from jmabus.events.registry import named_areas
-from tests.support.checks import assert_has
-from tests.support.edits import edited, problem_paths
-from tests.support.replacements import edited_event
+from tests.support.checks import assert_has, problem_paths
+from tests.support.edits import edited, replaced
 
 ASHFALL = "volcano/ashfall"
 RING = [[130.75, 31.5], [130.9, 31.55], [130.9, 31.45], [130.75, 31.5]]
@@ -14,7 +13,7 @@ def zones(event):
 
 
 def test_ash_and_rocks_by_period():
-    event = edited_event(ASHFALL)
+    event = replaced(ASHFALL)
     assert_has(event, severity="severe", expires_at="2030-04-01T03:55:00Z", problems=[])
     assert event["data"]["product"] == "preliminary"
     assert event["data"]["observation"]["occurred_at"] == "2030-04-01T02:55:00Z"
@@ -42,46 +41,46 @@ def test_ash_and_rocks_by_period():
 
 
 def test_a_scheduled_forecast_reports_no_eruption():
-    event = edited_event(ASHFALL, {"降灰予報（速報）": "降灰予報（定時）"})
+    event = replaced(ASHFALL, {"降灰予報（速報）": "降灰予報（定時）"})
     assert (event["data"]["product"], event["severity"]) == ("scheduled", "minor")
-    assert event["series"] != edited_event(ASHFALL)["series"]
+    assert event["series"] != replaced(ASHFALL)["series"]
 
 
 @pytest.mark.parametrize(
     "edits", [{"+130.90/": "+130.90/\n  "}, {"+31.50+130.75/<": "+31.50+130.75<"}]
 )
 def test_a_ring_in_an_unusual_form_reads_the_same(edits):
-    event = edited_event(ASHFALL, edits)
+    event = replaced(ASHFALL, edits)
     assert (zones(event)[0]["polygons"], event["problems"]) == ([RING], [])
 
 
 @pytest.mark.parametrize("point", ["+31.55+13O.90/", "+91.55+130.90/", "+31.55/"])
 def test_a_damaged_ring_costs_only_itself(point):
-    event = edited_event(ASHFALL, {"+31.55+130.90/": point})
+    event = replaced(ASHFALL, {"+31.55+130.90/": point})
     assert_has(zones(event)[0], polygons=[], distance_km=15.0)
     assert problem_paths(event) == ["Body/AshInfos/AshInfo/Item/Kind/Property/Polygon"]
 
 
 def test_ash_by_weight():
-    event = edited_event(ASHFALL, {'"降灰の厚さ" unit="mm">1.0': '"降灰量" unit="g/m2">1500'})
+    event = replaced(ASHFALL, {'"降灰の厚さ" unit="mm">1.0': '"降灰量" unit="g/m2">1500'})
     assert_has(zones(event)[0], load_g_m2=1500.0, thickness_mm=None)
     assert event["problems"] == []
 
 
 def test_an_unknown_quantity_is_reported():
-    event = edited_event(ASHFALL, {"降灰の厚さ": "軽石の厚さ"})
+    event = replaced(ASHFALL, {"降灰の厚さ": "軽石の厚さ"})
     assert_has(zones(event)[0], thickness_mm=None, load_g_m2=None, rock_size_cm=None)
     assert "Body/AshInfos/AshInfo/Item/Kind/Property/Size" in problem_paths(event)
 
 
 def test_a_code_of_another_product_is_not_misread():
-    event = edited_event(ASHFALL, {"<Code>73": "<Code>13"})
+    event = replaced(ASHFALL, {"<Code>73": "<Code>13"})
     assert_has(event["data"]["areas"][0], phenomenon="unknown", level=None)
     assert problem_paths(event) == ["Body/VolcanoInfo/Item/Kind/Code"]
 
 
 def test_a_municipality_named_only_in_a_zone_has_an_area_key():
-    event = edited_event(ASHFALL, {"4659900": "4659800"})
+    event = replaced(ASHFALL, {"4659900": "4659800"})
     assert {"municipality:4659800", "municipality:4659900"} < {a.key for a in named_areas(event)}
 
 
@@ -112,5 +111,5 @@ def test_a_retitled_forecast_has_its_own_kinds(code, depth, phenomenon, severity
 
 
 def test_a_kind_without_a_code_is_said_to_miss_it():
-    event = edited_event(ASHFALL, {"<Code>07</Code>": ""})
+    event = replaced(ASHFALL, {"<Code>07</Code>": ""})
     assert event["problems"] == [{"path": "Body/VolcanoInfo/Item/Kind/Code", "message": "missing"}]

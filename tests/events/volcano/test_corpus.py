@@ -5,7 +5,7 @@ import pytest
 import jmabus
 from jmabus.events.volcano import FAMILIES
 from jmabus.events.volcano.kinds import ASHFALL, ERUPTIONS, WARNINGS
-from tests.events.exceptions.volcano import EXCEPTIONS
+from tests.events import exceptions
 from tests.support.checks import assert_has, place
 from tests.support.corpus import corpus, corpus_event, corpus_files_of
 from tests.support.mutation import assert_nothing_dropped
@@ -25,7 +25,7 @@ def test_every_telegram_is_understood(event_type):
 
 @each_type
 def test_nothing_is_dropped(event_type):
-    assert_nothing_dropped(corpus_files_of(event_type), EXCEPTIONS, every_value=True)
+    assert_nothing_dropped(corpus_files_of(event_type), exceptions.VOLCANO, every_value=True)
 
 
 def test_every_code_in_jmas_table_has_one_meaning():

@@ -1,20 +1,19 @@
 import pytest
 
-from tests.support.checks import assert_has
-from tests.support.edits import problem_paths
-from tests.support.replacements import edited_event
+from tests.support.checks import assert_has, problem_paths
+from tests.support.edits import replaced
 
 REPORT = "volcano/observation"
 
 
 def colored_plume(edits):
-    event = edited_event(REPORT, edits)
+    event = replaced(REPORT, edits)
     assert event["problems"] == []
     return event["data"]["observation"]["colored_plume"]
 
 
 def test_an_explosion_and_its_plumes():
-    event = edited_event(REPORT)
+    event = replaced(REPORT)
     assert_has(event, severity="minor", problems=[])
     assert_has(
         event["data"]["volcanoes"][0],
@@ -57,13 +56,13 @@ def test_an_empty_direction_with_no_condition():
 
 
 def test_a_height_in_another_unit_is_not_passed_off_as_metres():
-    event = edited_event(REPORT, {'unit="m"': 'unit="km"'})
+    event = replaced(REPORT, {'unit="m"': 'unit="km"'})
     assert_has(event["data"]["observation"]["colored_plume"], height_m=None, altitude_ft=11300.0)
     assert len(event["problems"]) == 1
 
 
 def test_a_malformed_crater_coordinate_costs_only_itself():
-    event = edited_event(REPORT, {"+3130.60+13045.30+950/": "+3130.60++13045/"})
+    event = replaced(REPORT, {"+3130.60+13045.30+950/": "+3130.60++13045/"})
     volcano = event["data"]["volcanoes"][0]
     assert_has(volcano["crater"], name="北火口", latitude=None)
     assert_has(volcano, latitude=31.5, phenomenon="explosion")
@@ -71,7 +70,7 @@ def test_a_malformed_crater_coordinate_costs_only_itself():
 
 
 def test_a_time_known_only_to_the_day():
-    event = edited_event(REPORT, {'"yyyy-mm-ddThh:mm"': '"yyyy-mm-dd" dubious="日頃"'})
+    event = replaced(REPORT, {'"yyyy-mm-ddThh:mm"': '"yyyy-mm-dd" dubious="日頃"'})
     assert_has(
         event["data"]["volcanoes"][0], occurred_precision="day", occurred_is_approximate=True
     )
@@ -84,13 +83,13 @@ def test_an_unknown_time():
         ">2030-04-01T02:55:00Z<": nil,
         "</EventTime>": "<EventDateTimeComment>不明</EventDateTimeComment></EventTime>",
     }
-    event = edited_event(REPORT, edits)
+    event = replaced(REPORT, edits)
     assert_has(event["data"]["volcanoes"][0], occurred_at=None, occurred_comment="不明")
     assert event["problems"] == []
 
 
 def test_the_utc_time_stands_in_for_a_damaged_local_one():
-    event = edited_event(REPORT, {"11:55:00+09:00": "11時55分"})
+    event = replaced(REPORT, {"11:55:00+09:00": "11時55分"})
     assert event["data"]["volcanoes"][0]["occurred_at"] == "2030-04-01T02:55:00Z"
     assert len(event["problems"]) == 1
 
@@ -100,7 +99,7 @@ def test_the_utc_time_stands_in_for_a_damaged_local_one():
     [("55", "eruption_stopped", "none"), ("64", "eruption_continuing", "minor")],
 )
 def test_phenomena(code, phenomenon, severity):
-    event = edited_event(REPORT, {"<Code>51": f"<Code>{code}"})
+    event = replaced(REPORT, {"<Code>51": f"<Code>{code}"})
     assert (event["data"]["volcanoes"][0]["phenomenon"], event["severity"]) == (
         phenomenon,
         severity,
@@ -108,7 +107,7 @@ def test_phenomena(code, phenomenon, severity):
 
 
 def test_an_eruption_flash():
-    event = edited_event("volcano/eruption")
+    event = replaced("volcano/eruption")
     assert_has(event, severity="severe", problems=[])
     assert_has(
         event["data"]["volcanoes"][0],
@@ -121,7 +120,7 @@ def test_an_eruption_flash():
 
 
 def test_winds_aloft():
-    observation = edited_event("volcano/plume")["data"]["observation"]
+    observation = replaced("volcano/plume")["data"]["observation"]
     surface, aloft = observation["winds"]
     assert observation["winds_at"] == "2030-04-01T03:00:00Z"
     assert_has(surface, altitude_ft=0.0, direction_deg=250.0, is_representative=False)

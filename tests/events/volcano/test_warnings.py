@@ -2,9 +2,8 @@ import pytest
 
 import jmabus
 from jmabus.events.registry import named_areas
-from tests.support.checks import assert_has
-from tests.support.edits import edited, problem_paths, without
-from tests.support.replacements import edited_event
+from tests.support.checks import assert_has, problem_paths
+from tests.support.edits import edited, replaced, without
 from tests.support.telegrams import telegram
 
 WARNING, ASH = "volcano/warning", "volcano/ash_warning"
@@ -12,11 +11,11 @@ WARNING, ASH = "volcano/warning", "volcano/ash_warning"
 
 def with_kind(code):
     """The warning, with another kind for its volcano. The headline has the first code 13."""
-    return edited_event(WARNING, {"<Code>13<": "<Code>12<", "Code>13<": f"Code>{code}<"})
+    return replaced(WARNING, {"<Code>13<": "<Code>12<", "Code>13<": f"Code>{code}<"})
 
 
 def test_a_raised_alert_level():
-    event = edited_event(WARNING)
+    event = replaced(WARNING)
     assert_has(event, type="volcano.warning", severity="severe", problems=[])
     assert_has(
         event["data"]["volcanoes"][0],
@@ -71,13 +70,13 @@ def test_an_unknown_kind_stays_in_force_and_its_municipalities_give_the_severity
 
 
 def test_a_missing_kind_is_unknown():
-    event = edited_event("volcano/marine", {"<Kind>": "<!--", "</Kind>": "-->"})
+    event = replaced("volcano/marine", {"<Kind>": "<!--", "</Kind>": "-->"})
     assert event["data"]["volcanoes"][0]["level"] == "unknown"
     assert problem_paths(event) == ["Body/VolcanoInfo/Item/Kind/Code"]
 
 
 def test_both_lists_of_municipalities_are_kept():
-    event = edited_event(WARNING)
+    event = replaced(WARNING)
     assert [(a["role"], a["code"], a["level"], a["state"]) for a in event["data"]["areas"]] == [
         ("target", "4629800", "crater_warning", "switched"),
         ("response", "4629800", "crater_warning", "continued"),
@@ -92,19 +91,19 @@ def test_both_lists_of_municipalities_are_kept():
 
 def test_a_formal_name():
     formal = "火口周辺警報</Name><FormalName>噴火警報（火口周辺）</FormalName>"
-    event = edited_event(WARNING, {"火口周辺警報</Name>": formal})
+    event = replaced(WARNING, {"火口周辺警報</Name>": formal})
     assert event["data"]["areas"][0]["formal_name"] == "噴火警報（火口周辺）"
 
 
 def test_an_unknown_code_table_does_not_lose_the_volcano():
-    event = edited_event("volcano/marine", {'codeType="火山名"': 'codeType="火山"'})
+    event = replaced("volcano/marine", {'codeType="火山名"': 'codeType="火山"'})
     assert [volcano["code"] for volcano in event["data"]["volcanoes"]] == ["598"]
     assert problem_paths(event) == ["Body/VolcanoInfo/Item/Areas/@codeType"]
 
 
 def test_another_office_makes_another_series():
-    moved = edited_event(WARNING, {"福岡管区気象台": "気象庁本庁"})
-    assert moved["series"] != edited_event(WARNING)["series"]
+    moved = replaced(WARNING, {"福岡管区気象台": "気象庁本庁"})
+    assert moved["series"] != replaced(WARNING)["series"]
 
 
 def test_a_cancellation_joins_its_series():
@@ -116,19 +115,19 @@ def test_a_cancellation_joins_its_series():
         office="福岡管区気象台",
         body_namespace="volcanology1",
     )
-    series = edited_event(WARNING)["series"]
+    series = replaced(WARNING)["series"]
     assert_has(jmabus.convert(xml), series=series, data=None, severity="none", problems=[])
 
 
 def test_a_drill_keeps_its_notice():
     notice = "<Notice>これは訓練です。</Notice><VolcanoInfo "
-    event = edited_event(WARNING, {"通常": "訓練", "<VolcanoInfo ": notice})
+    event = replaced(WARNING, {"通常": "訓練", "<VolcanoInfo ": notice})
     assert_has(event, status="drill", problems=[])
     assert_has(event["comments"][0], kind="notice", text="これは訓練です。")
 
 
 def test_a_report_on_all_volcanoes_names_each_by_its_own_code():
-    event = edited_event("volcano/status")
+    event = replaced("volcano/status")
     assert event["event_ids"] == ["900"]
     assert [area.key for area in named_areas(event)] == ["volcano:598", "volcano:599"]
     assert_has(
@@ -140,16 +139,16 @@ def test_a_report_on_all_volcanoes_names_each_by_its_own_code():
 
 
 def test_a_marine_warning_is_for_sea_areas():
-    event = edited_event("volcano/marine")
+    event = replaced("volcano/marine")
     assert_has(event, type="volcano.marine", severity="moderate", problems=[])
     assert_has(event["data"]["volcanoes"][0], alert_level=None, advice="avoid_sea_area")
     assert_has(event["data"]["areas"][0], code="5200", tier="sea", level="sea_warning")
     assert [area.key for area in named_areas(event)] == ["volcano:598"]
-    assert edited_event("volcano/marine", {"<Code>31": "<Code>32"})["severity"] == "none"
+    assert replaced("volcano/marine", {"<Code>31": "<Code>32"})["severity"] == "none"
 
 
 def test_an_ash_warning_has_a_code_space_of_its_own():
-    event = edited_event(ASH)
+    event = replaced(ASH)
     assert_has(event, severity="severe", problems=[])
     assert [(a["tier"], a["level"], a["ash_depth_category"]) for a in event["data"]["areas"]] == [
         ("prefecture", "warning", None),
@@ -164,11 +163,11 @@ def test_an_ash_warning_has_a_code_space_of_its_own():
         level=None,
         widespread_ashfall="広域降灰",
     )
-    assert edited_event(ASH, {"<Code>02": "<Code>03"})["severity"] == "extreme"
+    assert replaced(ASH, {"<Code>02": "<Code>03"})["severity"] == "extreme"
 
 
 def test_a_notice_is_its_text():
-    event = edited_event("volcano/notice")
+    event = replaced("volcano/notice")
     assert_has(event, text="架空岳の監視カメラを４月２日に点検します。", severity="none")
     assert_has(event["data"], volcanoes=[], areas=[])
 

@@ -10,7 +10,7 @@ VPWW50, VPWW53, VPWW54 = (
 CITY = "1790100"
 
 
-def edited(name, *replacements):
+def weather(name, *replacements):
     """The event of a fixture, after each `(old, new)`."""
     xml = fixture(f"weather/{name}").decode()
     for old, new in replacements:
@@ -39,11 +39,3 @@ def area(event, code=CITY):
 
 def warnings(event, code=CITY):
     return {warning["hazard"]: warning for warning in area(event, code)["warnings"]}
-
-
-def pick(items, *keys):
-    return [tuple(item[key] for key in keys) for item in items]
-
-
-def messages(event):
-    return [problem["message"] for problem in event["problems"]]

@@ -5,8 +5,8 @@ import pytest
 
 import jmabus
 from jmabus.events.weather.kinds import KINDS
-from tests.events.exceptions import weather as exceptions
-from tests.events.weather.helpers import pick
+from tests.events import exceptions
+from tests.support.checks import rows
 from tests.support.corpus import corpus, corpus_event, corpus_files, corpus_files_of
 from tests.support.mutation import assert_nothing_dropped
 from tests.support.telegrams import FIXTURES
@@ -98,8 +98,8 @@ def test_alert_levels_agree_with_the_names_in_new_telegrams():
 def test_the_fukui_rain_rises_to_level_5_falls_to_4_and_ends():
     episode = [corpus_event(f"real/*/*fukui_{step}.xml") for step in ("L5", "downgrade", "release")]
     prefecture = [event["data"]["areas"][0]["warnings"][0] for event in episode]
-    assert pick(prefecture[:2], "alert_level") == [(5,), (4,)]
-    assert pick(prefecture[1:], "state") == [("downgraded",), ("lifted",)]
+    assert rows(prefecture[:2], "alert_level") == [(5,), (4,)]
+    assert rows(prefecture[1:], "state") == [("downgraded",), ("lifted",)]
     assert [event["severity"] for event in episode] == ["extreme", "severe", "none"]
     assert len({event["series"] for event in episode}) == 1
 

@@ -1,15 +1,7 @@
 import pytest
 
-from tests.events.weather.helpers import (
-    VPWW53,
-    area,
-    edited,
-    kind,
-    messages,
-    pick,
-    warned,
-    warnings,
-)
+from tests.events.weather.helpers import VPWW53, area, kind, warned, warnings, weather
+from tests.support.checks import messages, rows
 
 SPAN = ("start_at", "end_at")
 
@@ -46,8 +38,8 @@ def peak_event(date, term, sent_at):
     ],
 )
 def test_worded_periods_cross_the_end_of_the_year(hazard, start_at, end_at, continues, description):
-    periods = forecast(edited("warning_vpww53"), hazard)["periods"]
-    assert pick(periods, *SPAN, "continues", "description") == [
+    periods = forecast(weather("warning_vpww53"), hazard)["periods"]
+    assert rows(periods, *SPAN, "continues", "description") == [
         (start_at, end_at, continues, description)
     ]
 
@@ -70,105 +62,105 @@ def test_a_day_of_the_month_is_the_one_near_the_report(sent_at, date, term, star
 )
 def test_an_impossible_worded_time_is_null_and_keeps_its_words(date, term):
     event = peak_event(date, term, "2015-04-30T03:00:00Z")
-    assert pick(forecast(event, "wind")["peaks"], *SPAN, "description") == [
+    assert rows(forecast(event, "wind")["peaks"], *SPAN, "description") == [
         (None, None, date + term)
     ]
     assert messages(event) == [f"not a time near the report's: '{date}{term}'"]
 
 
 def test_high_tide_has_no_time():
-    peaks = forecast(edited("warning_vpww53"), "storm_surge")["peaks"]
-    assert pick(peaks, *SPAN, "description") == [(None, None, "満潮時頃")]
+    peaks = forecast(weather("warning_vpww53"), "storm_surge")["peaks"]
+    assert rows(peaks, *SPAN, "description") == [(None, None, "満潮時頃")]
 
 
 def test_quantities_have_their_unit_in_the_key():
-    old, snapshot = edited("warning_vpww53"), edited("snapshot")
+    old, snapshot = weather("warning_vpww53"), weather("snapshot")
     *directions, speed = forecast(old, "wind")["quantities"]
-    assert pick(directions, "direction", "becoming") == [("southeast", False), ("west", True)]
-    assert pick([speed], "sub_area", "speed_mps") == [("海上", 17)]
-    assert pick(forecast(old, "heavy_rain")["quantities"], "rainfall_mm", "window_h") == [(70, 1)]
-    assert pick(forecast(old, "frost")["quantities"], "temperature_c") == [(-1,)]
+    assert rows(directions, "direction", "becoming") == [("southeast", False), ("west", True)]
+    assert rows([speed], "sub_area", "speed_mps") == [("海上", 17)]
+    assert rows(forecast(old, "heavy_rain")["quantities"], "rainfall_mm", "window_h") == [(70, 1)]
+    assert rows(forecast(old, "frost")["quantities"], "temperature_c") == [(-1,)]
     snow, fog = (forecast(snapshot, each)["quantities"] for each in ("heavy_snow", "dense_fog"))
-    assert pick(snow, "snowfall_cm", "window_h") == [(45, 12)]
-    assert pick(fog, "visibility_m", "visibility_qualifier") == [(100, "at_most")]
+    assert rows(snow, "snowfall_cm", "window_h") == [(45, 12)]
+    assert rows(fog, "visibility_m", "visibility_qualifier") == [(100, "at_most")]
 
 
 def test_a_number_in_another_unit_is_not_passed_off():
-    event = edited("warning_vpww53", ('unit="m/s"', 'unit="ノット"'))
+    event = weather("warning_vpww53", ('unit="m/s"', 'unit="ノット"'))
     assert forecast(event, "wind")["quantities"][-1]["speed_mps"] is None
     assert set(messages(event)) == {"expected m/s, found 'ノット'", "not understood: '17'"}
 
 
 def test_a_storm_surge_has_its_level_4_period_threshold_and_peak():
-    event = edited("warning")
+    event = weather("warning")
     city = forecast(event, "storm_surge")
-    assert pick(city["periods"], "level", "alert_level", *SPAN) == [
+    assert rows(city["periods"], "level", "alert_level", *SPAN) == [
         ("danger", 4, "2030-09-01T09:00:00Z", "2030-09-01T13:00:00Z")
     ]
     coast = warnings(event, "1799001")["storm_surge"]["forecast"]
     heights = city["quantities"] + coast["quantities"]
-    assert pick(heights, "measure", "stage", "height_m", "start_at", "remark") == [
+    assert rows(heights, "measure", "stage", "height_m", "start_at", "remark") == [
         ("tide_level", "peak", 3.1, "2030-09-01T11:30:00Z", None),
         ("wave_runup", "threshold", 2.6, "2030-09-01T09:00:00Z", "うちあげ高超過"),
     ]
 
 
 def test_vpww54_time_ids_are_local_to_each_series():
-    event = edited("warning_vpww54")
-    assert pick(forecast(event, "high_waves")["quantities"], *SPAN, "height_m") == [
+    event = weather("warning_vpww54")
+    assert rows(forecast(event, "high_waves")["quantities"], *SPAN, "height_m") == [
         ("2024-03-05T00:00:00Z", "2024-03-05T03:00:00Z", None),
         ("2024-03-05T03:00:00Z", "2024-03-05T06:00:00Z", 3.5),
     ]
-    assert pick(forecast(event, "dry_air")["quantities"], *SPAN, "humidity_percent") == [
+    assert rows(forecast(event, "dry_air")["quantities"], *SPAN, "humidity_percent") == [
         ("2024-03-04T15:00:00Z", "2024-03-05T15:00:00Z", 25)
     ]
 
 
 def test_vpww54_grades_00_and_10_are_none_and_advisory():
-    waves = forecast(edited("warning_vpww54"), "high_waves")
-    assert pick(waves["risks"], "level") == [("none",), ("advisory",)]
-    assert pick(waves["periods"], "level", *SPAN, "continues") == [
+    waves = forecast(weather("warning_vpww54"), "high_waves")
+    assert rows(waves["risks"], "level") == [("none",), ("advisory",)]
+    assert rows(waves["periods"], "level", *SPAN, "continues") == [
         ("warning", "2024-03-05T06:00:00Z", None, True)
     ]
-    assert pick(waves["notes"], "additions") == [(["うねり"],)]
+    assert rows(waves["notes"], "additions") == [(["うねり"],)]
 
 
 def test_a_dangling_time_reference_nulls_that_one_time():
-    event = edited("warning_vpww54", ('unit="m" refID="2"', 'unit="m" refID="7"'))
+    event = weather("warning_vpww54", ('unit="m" refID="2"', 'unit="m" refID="7"'))
     heights = forecast(event, "high_waves")["quantities"]
-    assert pick(heights, "start_at", "height_m") == [("2024-03-05T00:00:00Z", None), (None, 3.5)]
+    assert rows(heights, "start_at", "height_m") == [("2024-03-05T00:00:00Z", None), (None, 3.5)]
     assert messages(event) == ["no such time is defined: '7'"]
 
 
 def test_a_time_id_defined_twice_is_trusted_for_neither():
-    event = edited("warning_vpww54", ('timeId="2"', 'timeId="1"'))
-    assert pick(forecast(event, "high_waves")["risks"], "start_at") == [(None,), (None,)]
+    event = weather("warning_vpww54", ('timeId="2"', 'timeId="1"'))
+    assert rows(forecast(event, "high_waves")["risks"], "start_at") == [(None,), (None,)]
     assert "defined twice: '1'" in messages(event)
 
 
 def test_a_series_for_a_warning_that_is_not_in_force_is_reported():
-    event = edited("warning_vpww54", ("<Status>発表</Status>", "<Status>解除</Status>"))
+    event = weather("warning_vpww54", ("<Status>発表</Status>", "<Status>解除</Status>"))
     assert forecast(event, "dry_air") is None
     assert {"area '1790100' has no such warning: '21'", "not understood: '25'"} < {*messages(event)}
 
 
 def test_an_unknown_grade_is_unknown():
-    event = edited("warning_vpww54", ("<Code>10</Code>", "<Code>77</Code>"))
+    event = weather("warning_vpww54", ("<Code>10</Code>", "<Code>77</Code>"))
     assert forecast(event, "high_waves")["risks"][1]["level"] == "unknown"
     assert "unknown grade of risk: '77'" in messages(event)
 
 
 def test_an_outlook_joins_its_series_by_municipality_and_hazard():
-    event = edited("outlook")
+    event = weather("outlook")
     assert (len(event["data"]["areas"]), event["severity"]) == (1, "none")
     rain, wind = area(event)["outlooks"]
     assert (rain["hazard"], rain["reported_at"]) == ("heavy_rain", "2030-09-01T02:00:00Z")
-    assert pick(rain["forecast"]["risks"], "start_at", "level", "alert_level") == [
+    assert rows(rain["forecast"]["risks"], "start_at", "level", "alert_level") == [
         ("2030-09-01T03:00:00Z", "none", None),
         ("2030-09-01T06:00:00Z", "danger", 4),
         ("2030-09-01T09:00:00Z", None, None),
     ]
-    assert pick(rain["forecast"]["quantities"], "end_at", "rainfall_mm", "window_h") == [
+    assert rows(rain["forecast"]["quantities"], "end_at", "rainfall_mm", "window_h") == [
         ("2030-09-02T03:00:00Z", 220, 24)
     ]
-    assert pick(wind["forecast"]["quantities"], "sub_area", "with_snow") == [("陸上", True)]
+    assert rows(wind["forecast"]["quantities"], "sub_area", "with_snow") == [("陸上", True)]

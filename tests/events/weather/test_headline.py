@@ -1,6 +1,7 @@
 import pytest
 
-from tests.events.weather.helpers import CITY, VPWW53, area, kind, pick, warned
+from tests.events.weather.helpers import CITY, VPWW53, area, kind, warned
+from tests.support.checks import rows
 
 
 def announcing(*codes, place=CITY, tier="市町村等"):
@@ -14,20 +15,20 @@ def announcing(*codes, place=CITY, tier="市町村等"):
 @pytest.mark.parametrize("kinds", ["", "<Kind/>", "<Kind><Status>保留</Status></Kind>"])
 def test_a_lost_kind_is_not_an_all_clear(kinds):
     event = warned(kinds, information=announcing("33"))
-    assert pick(area(event)["warnings"], "level", "state") == [("emergency", None)]
+    assert rows(area(event)["warnings"], "level", "state") == [("emergency", None)]
     assert event["severity"] == "extreme"
     assert event["problems"]
 
 
 def test_the_headline_adds_only_what_the_body_lost():
     event = warned(kind("14") + "<Kind/>", VPWW53, information=announcing("05", "14"))
-    assert pick(area(event)["warnings"], "code", "state") == [("14", "issued"), ("05", None)]
+    assert rows(area(event)["warnings"], "code", "state") == [("14", "issued"), ("05", None)]
 
 
 def test_a_lost_kind_is_not_mended_with_a_lifting_or_from_the_list_by_kind():
     by_kind = announcing("33", place="170000", tier="警報注意報種別毎")
     event = warned("", information=announcing("00") + by_kind)
-    assert pick(event["data"]["areas"], "warnings") == [([],), ([],)]
+    assert rows(event["data"]["areas"], "warnings") == [([],), ([],)]
 
 
 @pytest.mark.parametrize(
@@ -45,7 +46,7 @@ def test_a_lost_kind_is_not_mended_with_a_lifting_or_from_the_list_by_kind():
 )
 def test_a_copy_after_the_reform_is_as_severe_as_its_headline(headline, understated, severity):
     event = warned(kind("03"), VPWW53, headline=headline)
-    assert pick(event["data"]["understated"], "hazard", "level") == understated
+    assert rows(event["data"]["understated"], "hazard", "level") == understated
     assert event["severity"] == severity
 
 

@@ -3,7 +3,8 @@ import pytest
 from lxml import etree
 
 import jmabus
-from tests.events.weather.helpers import area, edited, pick
+from tests.events.weather.helpers import area, weather
+from tests.support.checks import rows
 from tests.support.corpus import corpus
 from tests.support.snapshot import national_snapshot, snapshot_areas
 from tests.support.telegrams import FIXTURES
@@ -24,7 +25,7 @@ def test_a_national_snapshot_gives_every_warning_of_every_area(xml, event):
     assert (event["type"], event["problems"]) == ("weather.snapshot", [])
     areas = event["data"]["areas"]
     assert len({area["code"] for area in areas if area["tier"] == "municipality"}) == 1805
-    assert [(area["code"], pick(area["warnings"], "code")) for area in areas] == [
+    assert [(area["code"], rows(area["warnings"], "code")) for area in areas] == [
         (area.code, [(kind.code,) for kind in area.kinds])
         for tier in snapshot_areas().values()
         for area in tier
@@ -37,7 +38,7 @@ def test_a_quiet_area_costs_under_a_hundred_bytes(event):
 
 
 def test_each_warning_has_the_time_of_the_telegram_it_repeats():
-    assert pick(area(edited("snapshot"))["warnings"], "hazard", "reported_at") == [
+    assert rows(area(weather("snapshot"))["warnings"], "hazard", "reported_at") == [
         ("heavy_snow", "2030-09-01T02:42:00Z"),
         ("dense_fog", "2030-08-31T19:05:00Z"),
     ]
@@ -50,8 +51,8 @@ def test_a_snapshot_says_nothing_of_river_floods(event):
 
 def test_there_is_one_series_whichever_office_writes():
     assert (
-        edited("snapshot", ("気象庁本庁", "大阪管区気象台"))["series"]
-        == edited("snapshot")["series"]
+        weather("snapshot", ("気象庁本庁", "大阪管区気象台"))["series"]
+        == weather("snapshot")["series"]
     )
 
 

@@ -9,13 +9,12 @@ from tests.events.weather.helpers import (
     VPWW53,
     VPWW54,
     area,
-    edited,
     kind,
-    messages,
-    pick,
     warned,
     warnings,
+    weather,
 )
+from tests.support.checks import messages, rows
 from tests.support.telegrams import telegram
 
 OLD = "2022-07-01T00:00:00Z"
@@ -32,7 +31,7 @@ OLD = "2022-07-01T00:00:00Z"
 )
 def test_code_order_is_not_severity_order(code, level, alert_level, severity):
     event = warned(kind(code))
-    assert pick(area(event)["warnings"], "level", "alert_level") == [(level, alert_level)]
+    assert rows(area(event)["warnings"], "level", "alert_level") == [(level, alert_level)]
     assert (event["severity"], event["problems"]) == (severity, [])
 
 
@@ -68,24 +67,24 @@ def test_old_formats_use_the_alert_levels_of_their_day(code, rest, sent_at, aler
 )
 def test_status_gives_the_state(status, state, former):
     found = area(warned(kind("10", status)))["warnings"]
-    assert pick(found, "state", "downgraded_from") == [(state, former)]
+    assert rows(found, "state", "downgraded_from") == [(state, former)]
 
 
 def test_a_lifted_kind_keeps_its_code_and_has_no_severity():
     event = warned(kind("33", "解除"))
-    assert pick(area(event)["warnings"], "code", "state") == [("33", "lifted")]
+    assert rows(area(event)["warnings"], "code", "state") == [("33", "lifted")]
     assert event["severity"] == "none"
 
 
 def test_a_lifting_coded_00_takes_its_hazard_from_the_previous_kind():
     lifted = kind("00", "解除", "<LastKind><Code>13</Code></LastKind>")
     event = warned(lifted, "気象警報・注意報（Ｒ０６）（暴風）")
-    assert pick(area(event)["warnings"], "hazard", "state") == [("snowstorm", "lifted")]
+    assert rows(area(event)["warnings"], "hazard", "state") == [("snowstorm", "lifted")]
     assert event["problems"] == []
 
 
 def test_an_area_with_nothing_in_force_has_no_warnings():
-    assert area(edited("warning"), "1790200") == {
+    assert area(weather("warning"), "1790200") == {
         "code": "1790200",
         "name": "例示町",
         "tier": "municipality",
@@ -95,9 +94,9 @@ def test_an_area_with_nothing_in_force_has_no_warnings():
 
 
 def test_an_upgrade_lists_only_the_new_kind():
-    (warning,) = area(edited("warning"))["warnings"]
+    (warning,) = area(weather("warning"))["warnings"]
     assert (warning["code"], warning["state"]) == ("48", "issued")
-    assert pick([warning["previous_kind"]], "code", "level") == [("08", "warning")]
+    assert rows([warning["previous_kind"]], "code", "level") == [("08", "warning")]
 
 
 @pytest.mark.parametrize(
@@ -121,7 +120,7 @@ def test_a_new_telegram_speaks_for_its_own_hazards_only(suffix, hazards):
 )
 def test_an_unknown_code_stays_in_force(title, hazard):
     event = warned(kind("45"), title)
-    assert pick(area(event)["warnings"], "code", "hazard", "level", "state") == [
+    assert rows(area(event)["warnings"], "code", "hazard", "level", "state") == [
         ("45", hazard, "unknown", "issued")
     ]
     assert hazard in event["data"]["hazards"]
@@ -137,12 +136,12 @@ def test_an_unknown_code_does_not_hide_a_known_warning():
 
 def test_an_unknown_status_stays_in_force():
     event = warned(kind("43", "保留"))
-    assert pick(area(event)["warnings"], "level", "state") == [("danger", None)]
+    assert rows(area(event)["warnings"], "level", "state") == [("danger", None)]
     assert (event["severity"], messages(event)) == ("severe", ["unknown value: '保留'"])
 
 
 def test_an_unknown_tier_keeps_its_areas_and_their_keys():
-    event = edited("warning", ('<Warning type="気象警報・注意報（市町村等）', '<Warning type="新'))
+    event = weather("warning", ('<Warning type="気象警報・注意報（市町村等）', '<Warning type="新'))
     assert (area(event)["tier"], list(warnings(event))) == (None, ["storm_surge"])
     assert "municipality:1790200" in {each.key for each in named_areas(event)}
     assert messages(event) == ["unknown value: '新'"]
@@ -154,29 +153,29 @@ def test_an_empty_body_is_not_an_all_clear():
 
 
 def test_condition_and_attention_are_both_kept():
-    rain = warnings(edited("warning_vpww53"))["heavy_rain"]
+    rain = warnings(weather("warning_vpww53"))["heavy_rain"]
     assert (rain["condition"], rain["attentions"]) == ("土砂災害", ["土砂災害警戒", "浸水警戒"])
     assert rain["rain_levels"] == {"landslide": "emergency", "inundation": "warning"}
 
 
 def test_a_worded_notice_of_upgrade_becomes_kinds():
-    upgrades = warnings(edited("warning_vpww53"))["wind"]["next_kinds"]
-    assert pick(upgrades, "code", "name", "start_at", "end_at") == [
+    upgrades = warnings(weather("warning_vpww53"))["wind"]["next_kinds"]
+    assert rows(upgrades, "code", "name", "start_at", "end_at") == [
         ("02", "暴風雪警報", "2015-12-31T21:00:00Z", "2016-01-01T00:00:00Z"),
         ("05", "暴風警報", "2015-12-31T21:00:00Z", "2016-01-01T00:00:00Z"),
     ]
 
 
 def test_a_notice_of_upgrade_in_other_words_is_kept():
-    event = edited("warning_vpww53", ("暴風雪、暴風警報に切り替える可能性が高い", "強まる"))
+    event = weather("warning_vpww53", ("暴風雪、暴風警報に切り替える可能性が高い", "強まる"))
     upgrades = warnings(event)["wind"]["next_kinds"]
-    assert pick(upgrades, "level", "description") == [("unknown", "強まる")]
+    assert rows(upgrades, "level", "description") == [("unknown", "強まる")]
     assert messages(event) == ["names no known warning: '強まる'"]
 
 
 def test_a_coded_notice_of_upgrade_has_its_band_of_time():
-    upgrades = warnings(edited("warning_vpww54"))["high_waves"]["next_kinds"]
-    assert pick(upgrades, "level", "start_at", "end_at") == [
+    upgrades = warnings(weather("warning_vpww54"))["high_waves"]["next_kinds"]
+    assert rows(upgrades, "level", "start_at", "end_at") == [
         ("warning", "2024-03-05T06:00:00Z", "2024-03-05T09:00:00Z")
     ]
 
@@ -184,7 +183,7 @@ def test_a_coded_notice_of_upgrade_has_its_band_of_time():
 def test_vpww50_tells_of_an_emergency_in_its_headline_alone():
     event = warned(kind("03"), VPWW50, headline="【特別警報（大雨、暴風）】最大級の警戒を。")
     assert warnings(event)["heavy_rain"]["level"] == "warning"
-    assert pick(event["data"]["understated"], "hazard", "level") == [
+    assert rows(event["data"]["understated"], "hazard", "level") == [
         ("heavy_rain", "emergency"),
         ("wind", "emergency"),
     ]
@@ -257,7 +256,7 @@ def test_a_cancellation_with_no_area_finds_its_series_in_the_title():
 
 
 def test_a_coast_has_its_defences_and_offices():
-    event = edited("warning")
+    event = weather("warning")
     assert event["data"]["coasts"] == [
         {
             "code": "1799001",
@@ -275,15 +274,15 @@ def test_a_coast_has_its_defences_and_offices():
             ],
         }
     ]
-    assert pick(event["data"]["offices"], "role", "name") == [("water_level", "架空地方整備局")]
+    assert rows(event["data"]["offices"], "role", "name") == [("water_level", "架空地方整備局")]
     assert area(event, "1799001")["tier"] == "coast"
 
 
 def test_area_keys_name_prefectures_and_municipalities_but_no_coast():
-    keys = {each.key for each in named_areas(edited("warning"))}
+    keys = {each.key for each in named_areas(weather("warning"))}
     assert keys == {"prefecture:17", "municipality:1790100", "municipality:1790200"}
 
 
 def test_an_area_is_summarised():
-    summary = area(edited("warning"), "170000")["summary"]
-    assert pick([summary], "change", "uniform", "representative") == [("kinds", False, True)]
+    summary = area(weather("warning"), "170000")["summary"]
+    assert rows([summary], "change", "uniform", "representative") == [("kinds", False, True)]

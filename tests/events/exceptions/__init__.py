@@ -1,1 +1,0 @@
-"""The leaves that events leave out on purpose, each with its reason."""
