@@ -16,7 +16,7 @@ from jmabus_gateway.entries import LEFT_OUT
 from jmabus_gateway.lanes import GatewayStatus
 from jmabus_gateway.query import FILTERS
 from tools.generate.markdown import NOTICE
-from tools.generate.schemas import Schema, _layout, record_schema
+from tools.generate.schemas import Schema, lay_out, record_schema
 
 OWNED: tuple[str, ...] = ("services/jmabus_gateway/openapi.json",)
 
@@ -39,7 +39,7 @@ _MESSAGES = {
 
 
 def files() -> Iterator[tuple[str, str]]:
-    text = _layout(document()).replace("#/$defs/", "#/components/schemas/")
+    text = lay_out(document()).replace("#/$defs/", "#/components/schemas/")
     yield OWNED[0], text + "\n"
 
 

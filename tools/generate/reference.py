@@ -6,6 +6,7 @@ from types import NoneType
 from typing import Annotated, Literal, get_args
 
 from jmabus.bus.headers import EVENT_HEADERS
+from jmabus.bus.topics import CATEGORIES
 from jmabus.events.envelope import Category, TypedEvent
 from tools.generate.markdown import page, table
 from tools.generate.published import EVENT_TOPICS, EVENT_TYPES, RECORDS, EventType, Record, name_of
@@ -20,7 +21,6 @@ from tools.generate.shapes import (
     shapes_within,
 )
 
-CATEGORIES: tuple[str, ...] = get_args(Category)
 OWNED: tuple[str, ...] = tuple(
     f"docs/reference/{name}.md" for name in ("README", "common", "records", *CATEGORIES)
 )

@@ -103,15 +103,15 @@ def _any_of(options: list[Schema]) -> Schema:
 
 
 def _file(path: str, schema: Schema) -> tuple[str, str]:
-    return f"schemas/{path}", _layout(schema) + "\n"
+    return f"schemas/{path}", lay_out(schema) + "\n"
 
 
-def _layout(value: object, indent: str = "") -> str:
+def lay_out(value: object, indent: str = "") -> str:
     """JSON with one field to a line, so that a schema reads, and changes, like its source."""
     if not isinstance(value, dict) or ("description" in value and _is_field(value)):
         return json.dumps(value, ensure_ascii=False)
     inner = indent + "  "
-    lines = [f"{inner}{json.dumps(key)}: {_layout(item, inner)}" for key, item in value.items()]
+    lines = [f"{inner}{json.dumps(key)}: {lay_out(item, inner)}" for key, item in value.items()]
     return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
 
 
