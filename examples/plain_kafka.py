@@ -4,7 +4,7 @@ import asyncio
 import json
 import os
 import sys
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 
 from aiokafka import AIOKafkaConsumer
 
@@ -25,13 +25,12 @@ async def main():
             if is_stale or event["legacy"] or event["type"] != "tsunami.warning":  # rule 3
                 continue
             seen.add(event["id"])
-            soon = datetime.fromtimestamp(record.timestamp / 1000, UTC) + timedelta(minutes=10)
+            soon = datetime.fromtimestamp(record.timestamp / 1000 + 600, UTC)
             if order < soon.isoformat():  # a wrong date must not silence the series
                 latest[series] = order
             forecasts = event["data"]["forecasts"] if event["data"] else []
-            level = next((each["level"] for each in forecasts if each["code"] == COAST), None)
-            if event["severity"] == "unknown" and not level:
-                level = "unknown"  # what could not be read is no all-clear
+            unread = "unknown" if event["severity"] == "unknown" else None  # never an all-clear
+            level = next((each["level"] for each in forecasts if each["code"] == COAST), unread)
             if level or levels.keys() & event["event_ids"]:  # rule 4; ids may grow and merge
                 levels |= dict.fromkeys(event["event_ids"], level or "none")
                 print(event["action"], max(levels.values(), key=LEVELS.index), flush=True)

@@ -1,7 +1,6 @@
 """A past episode, dated anew for one replay."""
 
 import math
-import re
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 from typing import NamedTuple
@@ -11,9 +10,7 @@ from jmabus.client.digest import Digest
 from jmabus.telegram import TelegramError
 from jmabus.telegram.encoding import wide_encoding
 from jmabus_cli.inputs import Failures, read_telegrams
-from jmabus_cli.timeshift import shift
-
-_EVENT_ID = re.compile(r"<(?:[\w.-]+:)?EventID(?:\s[^<>]*)?>[^<]*", re.ASCII)
+from jmabus_cli.timeshift import EVENT_ID, shift
 
 
 class Original(NamedTuple):
@@ -84,5 +81,5 @@ def _moved(xml: bytes, delta: timedelta, episode_delta: timedelta) -> bytes:
     if delta == episode_delta:
         return moved
     encoding = wide_encoding(xml) or "latin-1"
-    event_ids = iter(_EVENT_ID.findall(shift(xml, episode_delta).decode(encoding)))
-    return _EVENT_ID.sub(lambda _: next(event_ids), moved.decode(encoding)).encode(encoding)
+    event_ids = iter(EVENT_ID.findall(shift(xml, episode_delta).decode(encoding)))
+    return EVENT_ID.sub(lambda _: next(event_ids), moved.decode(encoding)).encode(encoding)

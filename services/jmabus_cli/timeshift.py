@@ -7,7 +7,7 @@ from jmabus.telegram.encoding import wide_encoding
 
 # The wall-clock part alone. Adding to it moves the instant, whatever fraction or offset follows.
 _DATE_TIME = re.compile(r"(?<!\d)(\d{4})-(\d\d)-(\d\d)T(\d\d):(\d\d):(\d\d)", re.ASCII)
-_EVENT_ID = re.compile(r"<(?:[\w.-]+:)?EventID(?:\s[^<>]*)?>[^<]*", re.ASCII)
+EVENT_ID = re.compile(r"<(?:[\w.-]+:)?EventID(?:\s[^<>]*)?>[^<]*", re.ASCII)
 _COMPACT_TIME = re.compile(r"(?<!\d)(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)(?!\d)", re.ASCII)
 
 
@@ -38,5 +38,5 @@ def shift(xml: bytes, delta: timedelta) -> bytes:
     except UnicodeDecodeError:
         return xml  # No telegram at all; the parser will say why.
     text = _DATE_TIME.sub(move, text)
-    text = _EVENT_ID.sub(lambda element: _COMPACT_TIME.sub(move, element[0]), text)
+    text = EVENT_ID.sub(lambda element: _COMPACT_TIME.sub(move, element[0]), text)
     return text.encode(encoding)

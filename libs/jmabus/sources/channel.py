@@ -3,10 +3,9 @@
 import logging
 import time
 from collections.abc import Iterable
-from datetime import UTC, datetime
 
 from jmabus.bus.heartbeats import SourceStatus
-from jmabus.events.values import timestamp
+from jmabus.events.values import timestamp_at
 from jmabus.runtime import metrics
 
 OUTCOMES = ("delivered", "repeated", "skipped", "retried", "refused", "given_up")
@@ -79,5 +78,5 @@ def start_series(source: str) -> None:
 def source_status(source: str, ok: bool, channels: Iterable[Channel]) -> SourceStatus:
     """A source's entry in a heartbeat, with the latest success of any of these channels."""
     last = max((channel.last_success or 0 for channel in channels), default=0)
-    at = timestamp(datetime.fromtimestamp(last, UTC)) if last else None
+    at = timestamp_at(last) if last else None
     return {"name": source, "ok": ok, "last_success_at": at}

@@ -5,7 +5,6 @@ import hmac
 import logging
 import time
 from collections.abc import Sequence
-from datetime import UTC, datetime
 
 from aiohttp import web
 from pydantic import Field, SecretStr, field_validator
@@ -15,7 +14,7 @@ from jmabus.bus.heartbeats import SourceStatus
 from jmabus.bus.interface import BusError
 from jmabus.bus.topics import LANES
 from jmabus.environment import CommaSeparated, Settings
-from jmabus.events.values import timestamp
+from jmabus.events.values import timestamp_at
 from jmabus.runtime import metrics
 from jmabus.runtime.service import Context
 from jmabus.sources.bodies import decompress, gunzip_quickly
@@ -96,7 +95,7 @@ class PushSource:
         if lane not in self._settings.push_lanes:
             return None
         at = self._pushed_at
-        last = None if at is None else timestamp(datetime.fromtimestamp(at, UTC))
+        last = None if at is None else timestamp_at(at)
         return {"name": NAME, "ok": self._is_ok(), "last_success_at": last}
 
     def _is_ok(self) -> bool:

@@ -181,7 +181,7 @@ async def test_a_rolling_update_with_no_spare_slot_loses_no_eew(server):
         for old in ("eew#a", "eew#b"):
             await server.connected(4)
             refused = len(server.requests["sockets"])
-            await pipeline.start(f"{old}2", instance=f"{old}2")
+            await pipeline.start(f"{old}2", instance=f"{old}2", ready=False)
             await until(lambda refused=refused: len(server.requests["sockets"]) > refused)
             await publish()
             await pipeline.services[old].stop()
