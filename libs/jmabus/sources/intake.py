@@ -2,8 +2,10 @@
 
 import asyncio
 import logging
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Iterable, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from datetime import datetime
+from typing import NamedTuple
 
 import orjson
 
@@ -22,8 +24,15 @@ from jmabus.telegram.catalogue import Lane, look_up
 log = logging.getLogger(__name__)
 
 
+class _Telegram(NamedTuple):
+    xml: bytes
+    arrival: Arrival
+    title: str
+    sent_at: datetime | None
+
+
 class Intake:
-    """A `Sink` with a producer per lane, so that megabytes never queue ahead of a warning."""
+    """A `BatchSink` with a producer per lane, so that megabytes never queue ahead of a warning."""
 
     def __init__(
         self, bus: Bus, topics: Topics, stage: str, producers: dict[Lane, Producer], receipts: bool
@@ -37,22 +46,18 @@ class Intake:
         self._under_way: dict[Lane, set[asyncio.Event]] = {lane: set() for lane in LANES}
 
     async def deliver(self, xml: bytes, arrival: Arrival) -> None:
-        check_size(xml)
-        title, sent_at = peek(xml)
-        lane = look_up(title).lane
-        record = Outgoing(self._topics.raw(lane), title, xml, arrival.headers())
-        self._under_way[lane].add(ended := asyncio.Event())
-        try:
-            await self._producers[lane].send([record])
-        except RecordsRefusedError:
-            raise TelegramError(f"{len(xml)} bytes is more than {record.topic} accepts") from None
-        finally:
-            self._under_way[lane].remove(ended)
-            ended.set()
-        self._meter.count(title, "passed")
-        if sent_at is not None:
-            observe_delay(arrival, sent_at.timestamp())
-        await self.leave_receipt(arrival, len(xml))
+        await self.deliver_all([(xml, arrival)])
+
+    async def deliver_all(self, telegrams: Sequence[tuple[bytes, Arrival]]) -> None:
+        by_lane: dict[Lane, list[_Telegram]] = {}
+        for xml, arrival in telegrams:
+            check_size(xml)
+            title, sent_at = peek(xml)
+            telegram = _Telegram(xml, arrival, title, sent_at)
+            by_lane.setdefault(look_up(title).lane, []).append(telegram)
+        for lane, batch in by_lane.items():
+            await self._send(lane, batch)
+        await self._leave_receipts((arrival, len(xml)) for xml, arrival in telegrams)
 
     async def give_up(
         self, body: bytes, arrival: Arrival, reason: str, title: str | None = None
@@ -65,10 +70,7 @@ class Intake:
         await self.leave_receipt(arrival, len(body))
 
     async def remember(self, via: str, receipt: Receipt) -> None:
-        # In a header, the origin may be any file name; JSON would refuse some.
-        value = orjson.dumps({"received_at": receipt.received_at, "size": receipt.size})
-        record = Outgoing(self._topics.receipts, via, value, {"origin": receipt.origin})
-        await self._producers["urgent"].send([record])
+        await self._producers["urgent"].send([self._receipt_record(via, receipt)])
 
     async def recall(self, via: str) -> list[Receipt]:
         receipts = []
@@ -81,16 +83,46 @@ class Intake:
         return receipts
 
     async def leave_receipt(self, arrival: Arrival, size: int) -> None:
-        if self._receipts and arrival.origin:
-            # The telegram is safe. A lost receipt costs one more download after a restart.
-            with suppress(BusError):
-                await self.remember(arrival.via, Receipt(arrival.origin, arrival.received_at, size))
+        await self._leave_receipts([(arrival, size)])
 
     async def send_heartbeat(self, lane: Lane, beat: Heartbeat) -> None:
         """Behind every telegram before it, even one that is bound for another partition."""
         for ended in list(self._under_way[lane]):
             await ended.wait()
         await self._producers[lane].send([heartbeat_record(self._topics.raw(lane), beat)])
+
+    async def _send(self, lane: Lane, batch: list[_Telegram]) -> None:
+        topic = self._topics.raw(lane)
+        records = [Outgoing(topic, each.title, each.xml, each.arrival.headers()) for each in batch]
+        self._under_way[lane].add(ended := asyncio.Event())
+        try:
+            await self._producers[lane].send(records)
+        except RecordsRefusedError as error:
+            size = len(batch[error.indexes[0]].xml)
+            raise TelegramError(f"{size} bytes is more than {topic} accepts") from None
+        finally:
+            self._under_way[lane].remove(ended)
+            ended.set()
+        for each in batch:
+            self._meter.count(each.title, "passed")
+            if each.sent_at is not None:
+                observe_delay(each.arrival, each.sent_at.timestamp())
+
+    async def _leave_receipts(self, sizes: Iterable[tuple[Arrival, int]]) -> None:
+        records = [
+            self._receipt_record(arrival.via, Receipt(arrival.origin, arrival.received_at, size))
+            for arrival, size in sizes
+            if self._receipts and arrival.origin
+        ]
+        if records:
+            # The telegrams are safe. A lost receipt costs one more download after a restart.
+            with suppress(BusError):
+                await self._producers["urgent"].send(records)
+
+    def _receipt_record(self, via: str, receipt: Receipt) -> Outgoing:
+        # In a header, the origin may be any file name; JSON would refuse some.
+        value = orjson.dumps({"received_at": receipt.received_at, "size": receipt.size})
+        return Outgoing(self._topics.receipts, via, value, {"origin": receipt.origin})
 
 
 @asynccontextmanager

@@ -42,6 +42,14 @@ class Sink(Protocol):
         """The source's receipts from the eight days before the last one, oldest first."""
 
 
+class BatchSink(Sink, Protocol):
+    async def deliver_all(self, telegrams: Sequence[tuple[bytes, Arrival]]) -> None:
+        """As `deliver`, in order, but with one wait for them all.
+
+        After any error the bus may have some of them, and delivering those again repeats them.
+        """
+
+
 class EewSink(Sink, Protocol):
     def offer(self, xml: bytes, arrival: Arrival) -> None:
         """Take an EEW, which cannot be fetched again, without waiting and without raising."""

@@ -12,14 +12,14 @@ from jmabus.runtime.service import Context
 from jmabus.sources.directory import DirectorySource
 from jmabus.sources.dmdata import DmdataEewSource, DmdataSource
 from jmabus.sources.feed import FeedSource
-from jmabus.sources.interface import EewSink, Sink, Source
+from jmabus.sources.interface import BatchSink, EewSink, Sink, Source
 from jmabus.sources.push import PushSource
 from jmabus.telegram.catalogue import Lane
 
 SourceName = Literal["feed", "dmdata", "push", "directory"]
 SinkT = TypeVar("SinkT", bound=Sink)
 
-_FOR_FETCHER: Mapping[SourceName, Callable[[Context, Sink], Source]] = {
+_FOR_FETCHER: Mapping[SourceName, Callable[[Context, BatchSink], Source]] = {
     "feed": FeedSource,
     "dmdata": DmdataSource,
     "push": PushSource,
@@ -39,7 +39,7 @@ class SourceSettings(Settings):
     """Any of `feed`, `dmdata`, `push` and `directory`. eew ignores `feed`, which has no EEW."""
 
 
-def fetcher_sources(context: Context, sink: Sink) -> list[Source]:
+def fetcher_sources(context: Context, sink: BatchSink) -> list[Source]:
     return _configured(_FOR_FETCHER, context, sink)
 
 

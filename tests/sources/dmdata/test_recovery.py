@@ -249,3 +249,22 @@ async def test_it_starts_while_the_bus_is_away(rig, server):
         rig.bus.is_away = False
         await until(lambda: len(rig.bus.raw()) == 2)
     assert server.downloaded == [quake(1)]
+
+
+@pytest.mark.parametrize("refused", [[], [b"<html>no telegram</html>"]])
+async def test_frames_that_pile_up_keep_their_order_and_one_refused_stops_no_other(
+    rig, server, refused
+):
+    sent = [quake(number) for number in range(80)]
+    async with rig.fetcher(dmdata_socket_hosts=[server.hosts["tokyo"]]) as source:
+        await until_ok(source, "urgent")
+        rig.bus.is_away = True
+        for xml in [*sent[:40], *refused, *sent[40:]]:
+            await server.send_frame(frame_of(xml))
+        await until_ok(source, "urgent", False)
+        rig.bus.is_away = False
+        await until_ok(source, "urgent")
+    assert rig.bus.raw("urgent") == sent
+    assert [letter.value for letter in rig.bus.dead_letters()] == refused
+    origins = {receipt.headers["origin"] for receipt in rig.bus.records("jma.receipts")}
+    assert origins >= {frame_of(xml)["id"] for xml in [*sent, *refused]}

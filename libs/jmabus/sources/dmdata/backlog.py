@@ -10,7 +10,8 @@ from jmabus.telegram.catalogue import Lane
 
 HELD_BYTES = 32 * 1024 * 1024
 """Of frames, for each lane. What does not fit during an outage is downloaded afterwards."""
-REMEMBERED_IDS = 50_000
+REMEMBERED_IDS = 20_000
+"""At least: about a week of JMA's busiest feeds."""
 _FRAME_OVERHEAD_BYTES = 4096
 
 
@@ -47,6 +48,16 @@ class Backlog:
         self._held_ids.add(notice.id)
         self._held_bytes[lane] += size
         return True
+
+    def next_batch(self, lane: Lane, limit: int) -> list[Held]:
+        """The oldest frames that together fit in `limit` bytes, or the oldest alone."""
+        batch: list[Held] = []
+        for held in self.held[lane]:
+            limit -= held.size
+            if batch and limit < 0:
+                break
+            batch.append(held)
+        return batch
 
     def release_oldest(self, lane: Lane) -> None:
         held = self.held[lane].popleft()

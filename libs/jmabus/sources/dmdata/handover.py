@@ -1,19 +1,20 @@
 """The last step for a telegram, from a socket or a download: onto the bus, or a dead letter."""
 
 import asyncio
+from collections.abc import Sequence
 from contextlib import suppress
 
 from jmabus.bus.headers import Arrival
 from jmabus.sources.dmdata.backlog import Backlog
 from jmabus.sources.dmdata.tally import Tally
-from jmabus.sources.interface import Sink
+from jmabus.sources.interface import BatchSink
 from jmabus.telegram import TelegramError
 
 
 class Handover:
-    """Either call may raise `BusError`, and then the telegram stays in the backlog."""
+    """Any call may raise `BusError`, and then the telegram stays in the backlog."""
 
-    def __init__(self, sink: Sink, backlog: Backlog) -> None:
+    def __init__(self, sink: BatchSink, backlog: Backlog) -> None:
         self._sink = sink
         self._backlog = backlog
         self._tally = Tally()
@@ -26,6 +27,13 @@ class Handover:
         else:
             self._backlog.finish(arrival.origin)
             self._tally.delivered.inc()
+
+    async def deliver_all(self, telegrams: Sequence[tuple[bytes, Arrival]]) -> None:
+        """Raises `TelegramError` if any is refused, and then they all stay in the backlog."""
+        await self._sink.deliver_all(telegrams)
+        for _, arrival in telegrams:
+            self._backlog.finish(arrival.origin)
+        self._tally.delivered.inc(len(telegrams))
 
     async def give_up(
         self, body: bytes, arrival: Arrival, reason: str, title: str | None = None

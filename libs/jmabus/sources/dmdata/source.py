@@ -6,6 +6,7 @@ backlog, from which one loop per lane delivers.
 
 import asyncio
 import time
+from contextlib import suppress
 from typing import NoReturn
 
 from jmabus.bus.headers import Arrival
@@ -20,16 +21,18 @@ from jmabus.sources.dmdata.handover import Handover, pause
 from jmabus.sources.dmdata.listing import Lister
 from jmabus.sources.dmdata.settings import NAME, Pace
 from jmabus.sources.dmdata.sockets import Loop, SocketSource
-from jmabus.sources.interface import Sink
+from jmabus.sources.interface import BatchSink
 from jmabus.telegram import TelegramError
 from jmabus.telegram.catalogue import Lane
 
 LARGE_FRAME_BYTES = 64 * 1024
+BATCH_BYTES = 128 * 1024
+"""Of frames, which is a megabyte or two of XML. No frame ever waits for a batch to fill."""
 STALLED_AFTER_S = 1
 
 
 class DmdataSource(SocketSource):
-    def __init__(self, context: Context, sink: Sink, pace: Pace | None = None) -> None:
+    def __init__(self, context: Context, sink: BatchSink, pace: Pace | None = None) -> None:
         super().__init__(context, sink, pace or Pace(), eew=False)
         self._backlog = Backlog()
         self._handover = Handover(sink, self._backlog)
@@ -90,18 +93,35 @@ class DmdataSource(SocketSource):
                 await pause(1, self._arrived[lane])
                 continue
             try:
-                await self._deliver_frame(queue[0])
+                await self._deliver_oldest(lane)
             except BusError:
                 self._tally.retried.inc()
                 await asyncio.sleep(RETRY_S)
-            else:
-                self._backlog.release_oldest(lane)
+
+    async def _deliver_oldest(self, lane: Lane) -> None:
+        batch = self._backlog.next_batch(lane, BATCH_BYTES)
+        is_delivered = False
+        if len(batch) > 1:
+            with suppress(TelegramError):  # one at a time then, to tell which is at fault
+                await self._handover.deliver_all(await _unpack(batch))
+                is_delivered = True
+        for held in batch:
+            if not is_delivered:
+                await self._deliver_frame(held)
+            self._backlog.release_oldest(lane)
 
     async def _deliver_frame(self, held: Held) -> None:
         try:
-            is_large = held.size > LARGE_FRAME_BYTES
-            xml = await asyncio.to_thread(xml_of, held.frame) if is_large else xml_of(held.frame)
+            ((xml, arrival),) = await _unpack([held])
         except TelegramError as error:
             self._on_damage(as_letter(held.frame), str(error))
         else:
-            await self._handover.deliver(xml, Arrival(NAME, held.received_at, held.id))
+            await self._handover.deliver(xml, arrival)
+
+
+async def _unpack(frames: list[Held]) -> list[tuple[bytes, Arrival]]:
+    def unpack() -> list[tuple[bytes, Arrival]]:
+        return [(xml_of(held.frame), Arrival(NAME, held.received_at, held.id)) for held in frames]
+
+    is_large = sum(held.size for held in frames) > LARGE_FRAME_BYTES
+    return await asyncio.to_thread(unpack) if is_large else unpack()
