@@ -11,6 +11,7 @@ from jmabus.bus.event_records import read_event
 from jmabus.bus.interface import Record
 from jmabus.client.digest import Digest
 from jmabus.state import area_keys
+from jmabus.telegram.collector import without_collector
 from jmabus.text import LANGUAGES, bulletin, summary
 
 Kind = Literal["event", "change", "state"]
@@ -63,6 +64,7 @@ class Entry:
         return _ENTRY_OVERHEAD + len(self.body) + extra + _AREA_OVERHEAD * areas
 
 
+@without_collector
 def read_entry(kind: Kind, record: Record) -> Entry | None:
     """None if the record is not what its topic should hold."""
     read = {"event": _event_entry, "change": _change_entry, "state": _state_entry}[kind]
@@ -89,7 +91,7 @@ def _event_entry(record: Record) -> Entry | None:
         record.offset,
         record.written_at,
         _one_line(record),
-        orjson.dumps({**envelope, "abridged": True, "summary": summaries}),
+        _compact_json({**envelope, "abridged": True, "summary": summaries}),
         # By its titles too, so that a type of early warning that we do not know is withheld.
         is_eew=event["category"] == "eew" or any(str(it).startswith(EEW_TITLE) for it in titles),
         is_urgent=event["category"] in URGENT_CATEGORIES,
@@ -117,7 +119,7 @@ def _change_entry(record: Record) -> Entry:
         record.offset,
         record.written_at,
         _one_line(record),
-        orjson.dumps({**change, "abridged": True}),
+        _compact_json({**change, "abridged": True}),
         is_eew=_is_eew(change["key"], before, after),
         is_urgent=change["key"].partition("/")[0] in URGENT_CATEGORIES,
         before=_digest_of(before),
@@ -130,7 +132,7 @@ def _state_entry(record: Record) -> Entry | None:
     if key is None:
         return None
     value = None if record.value is None else orjson.loads(record.value)
-    body = orjson.dumps({"key": key, "value": value})
+    body = _compact_json({"key": key, "value": value})
     return Entry(
         "state",
         key,
@@ -159,6 +161,11 @@ def _digest_of(value: Any) -> ValueDigest | None:
 def _is_eew(key: str, *values: Any) -> bool:
     unread_types = (str(value.get("event_type")) for value in values if value is not None)
     return key.startswith("eew/") or any(name.startswith("eew.") for name in unread_types)
+
+
+def _compact_json(value: object) -> bytes:
+    """A copy, since what orjson returns keeps all of its buffer: 8 KiB for a text of one."""
+    return bytes(memoryview(orjson.dumps(value)))
 
 
 def _one_line(record: Record) -> bytes:

@@ -11,6 +11,8 @@ from jmabus_gateway.settings import GatewaySettings
 
 ALWAYS_KEPT = 2
 """Entries of a partition, however large, so that one is not pushed out before it is sent."""
+SHARES = {"weather": 4, "changes": 4, "intensity": 2}
+"""Of the memory, for the busiest topics. Any other has one share."""
 
 _OFFSET = attrgetter("offset")
 
@@ -65,9 +67,9 @@ class Journal:
         self._gate = Gate()
 
     def open(self, name: str, start: Offsets) -> None:
-        budget = self._settings.gateway_topic_bytes // len(start)
-        if name == "state":
-            budget //= 4  # streams start from `by_id`, and only follow this log
+        shares = {each: SHARES.get(each, 1) for each in self.kinds}
+        budget = self._settings.gateway_journal_bytes * shares[name] // sum(shares.values())
+        budget //= len(start)
         self.logs[name] = [Log(name, each, start[each], budget) for each in sorted(start)]
 
     def positions(self) -> Offsets:

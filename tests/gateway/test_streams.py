@@ -80,7 +80,7 @@ async def test_it_resumes_on_kafka_with_several_partitions(kafka, prefix, tmp_pa
     ("settings", "cursor", "kept"),
     [
         ({"gateway_recall": 3}, "tsunami.0:1", 3),
-        ({"gateway_topic_bytes": 1024}, "tsunami.0:1", 2),
+        ({"gateway_journal_bytes": 1024}, "tsunami.0:1", 2),
         ({}, "tsunami.0:99", 5),  # from a topic that has since been made anew
         ({}, "volcano.0:0", 5),  # from a stream with another filter
     ],
