@@ -10,6 +10,7 @@ import click
 
 from jmabus.bus.interface import Bus
 from jmabus.bus.topics import Topics
+from jmabus.runtime.heap import settle_heap
 from jmabus.runtime.logs import configure_logs
 from jmabus.runtime.service import Context, serve, until_signalled
 from jmabus_cli.known_settings import suggestion_for, unknown_variables
@@ -36,7 +37,9 @@ def command(service: str, until_stdin_closes: bool) -> None:
             log.warning("%s is not a setting of jmabus%s", name, suggestion_for(name))
         if until_stdin_closes:
             _end_with_parent()
-        await until_signalled(serve(load_service(service), context))
+        loaded = load_service(service)
+        settle_heap()
+        await until_signalled(serve(loaded, context))
         log.info("stopped")
 
     on_kafka(run)

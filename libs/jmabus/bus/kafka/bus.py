@@ -48,7 +48,9 @@ class KafkaBus(KafkaAdmin):
 
     @asynccontextmanager
     async def reader(self, start: Offsets, *, low_latency: bool = False) -> AsyncIterator[Consumer]:
-        consumer = KafkaConsumer(self.settings, self.end_offsets, low_latency=low_latency)
+        consumer = KafkaConsumer(
+            self.settings, self.end_offsets, low_latency=low_latency, lone_partition=len(start) == 1
+        )
         try:
             await consumer.assign(start)
             yield consumer

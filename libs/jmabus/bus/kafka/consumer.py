@@ -29,6 +29,7 @@ class KafkaConsumer:
         group: str | None = None,
         first_start: str = "earliest",
         low_latency: bool,
+        lone_partition: bool = False,
     ) -> None:
         self._settings = settings
         self._end_offsets = end_offsets
@@ -38,7 +39,9 @@ class KafkaConsumer:
             group_id=group,
             enable_auto_commit=False,
             auto_offset_reset=first_start,
-            fetch_max_wait_ms=100 if low_latency else 500,
+            # A fetch leaves out a partition whose records are still in hand, and that one's next
+            # record waits for it to end. With nothing to leave out, short fetches only cost CPU.
+            fetch_max_wait_ms=100 if low_latency and not lone_partition else 500,
             max_partition_fetch_bytes=FETCH_BYTES,
             retry_backoff_ms=20 if low_latency else 100,
             # Joining a group may take a whole session, while a dead member is waited for.
