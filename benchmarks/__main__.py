@@ -4,16 +4,18 @@ The exit status is 1 if one misses a target that it must reach, and 2 if one can
 """
 
 import argparse
+import os
 import subprocess
 import sys
 import time
+from collections.abc import Collection
+from contextlib import ExitStack, suppress
 
 from benchmarks import idle, rounds
+from benchmarks.broker import warm_broker
 
-NAMES = (
-    *("eew", "flood", "throughput", "backlog", "memory"),
-    *("convert", "snapshot_size", "state", "streams", "restart", "idle"),
-)
+ON_THE_RIG = ("eew", "throughput", "backlog", "flood", "memory", "idle")
+NAMES = (*ON_THE_RIG[:-1], "convert", "snapshot_size", "state", "streams", "restart", "idle")
 OUTCOMES = {0: "holds", 1: "MISSED, or failed", 2: "CANNOT RUN"}
 
 
@@ -24,10 +26,14 @@ def command(name: str) -> list[str]:
 class Idler:
     """`idle` sits out its minutes while the others run, and measures when they have all ended."""
 
-    def __init__(self) -> None:
+    def __init__(self, environment: dict[str, str]) -> None:
         print("Starting the pipeline that `idle` leaves alone.", flush=True)
         self._process = subprocess.Popen(
-            [*command("idle"), "--hold"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+            [*command("idle"), "--hold"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+            env=environment,
         )
         for line in self._process.stdout:
             if line.startswith(idle.WAITING):
@@ -45,12 +51,24 @@ def main() -> int:
     chosen = parser.parse_args().names or NAMES
     if unknown := [name for name in chosen if name not in NAMES]:
         parser.error(f"no benchmark is named {unknown[0]}: choose from {', '.join(NAMES)}")
-    idler = Idler() if "idle" in chosen else None
+    with ExitStack() as stack:
+        environment = dict(os.environ)
+        if set(chosen) & set(ON_THE_RIG):
+            print("Starting Kafka and warming it up.", flush=True)
+            with suppress(rounds.CannotRunError):  # each that needs it will say so
+                environment = stack.enter_context(warm_broker()).environment()
+        return run(chosen, environment)
+
+
+def run(chosen: Collection[str], environment: dict[str, str]) -> int:
+    idler = Idler(environment) if "idle" in chosen else None
     summary, statuses = [], set()
     for name in (name for name in NAMES if name in chosen):
         print(f"\n## {name}\n", flush=True)
         started = time.monotonic()
-        status = idler.finish() if name == "idle" else subprocess.call(command(name))
+        status = (
+            idler.finish() if name == "idle" else subprocess.call(command(name), env=environment)
+        )
         statuses.add(status)
         summary.append([name, f"{time.monotonic() - started:.0f}", OUTCOMES.get(status, "FAILED")])
     print(f"\n## Summary\n\n{rounds.table(['Benchmark', 'Seconds', 'Outcome'], summary)}")

@@ -20,10 +20,10 @@ PLOT = Path("docs/images/eew-latency.png")
 Passes = dict[str, list[list[float]]]
 
 
-async def measure(services: rig.Rig) -> Passes:
+async def measure(services: rig.Rig) -> tuple[Passes, float]:
     async with race.open_race(services) as track:
         contenders = {name: partial(track.one_pass, name) for name in track.contenders}
-        return await rounds.interleaved_async(contenders, ROUNDS, warm_up=0)
+        return await rounds.interleaved_async(contenders, ROUNDS, warm_up=0), track.first[LANE]
 
 
 def plot(passes: Passes) -> None:
@@ -52,7 +52,7 @@ def plot(passes: Passes) -> None:
 
 def main() -> bool:
     race.sample_paths()  # before Kafka is started in vain
-    passes = rig.run(measure)
+    passes, first = rig.run(measure)
     medians = {name: list(map(statistics.median, each)) for name, each in passes.items()}
     rows, holds = [], True
     for baseline, (must, aim) in TARGETS.items():
@@ -62,7 +62,8 @@ def main() -> bool:
         rows.append([baseline, ratio, must, aim, verdict])
     print(f"EEW from the socket to a consumer, at {race.PER_SECOND} a second.\n")
     print(race.delay_table(passes))
-    print(f"\nThe lane's p50 over each relay's: median (quartiles) of {ROUNDS} rounds.\n")
+    print(f"\nThe lane's first report after it started took {first:.2f} ms.")
+    print(f"The lane's p50 over each relay's: median (quartiles) of {ROUNDS} rounds.\n")
     print(rounds.table(["Baseline", "Ratio", "Must reach", "Aim", "Target"], rows))
     try:
         plot(passes)

@@ -2,18 +2,22 @@
 
 Run from the project's root: `python -m benchmarks.memory`. It needs no corpus.
 
-The traffic is the fault suite's: every lane and category, dated now, with a new earthquake every
-sixty telegrams. A service's memory includes that of its child processes.
+The traffic is the fault suite's: every lane and category, dated now, each telegram new. The
+earthquakes that they tell of recur. The tracker has to remember each one for days, which a run of
+minutes cannot let pass: `benchmarks.state` shows it forgetting them. A service's memory includes
+that of its child processes.
 """
 
 import argparse
+import random
 from functools import partial
 
 from benchmarks import rig, rounds
 from jmabus_cli.services import SERVICES
-from tests.faults.traffic import Traffic
+from tests.faults.traffic import KINDS, QUAKE, numbered
 
 TELEGRAMS = 100_000
+EARTHQUAKES = 150
 BATCH = 500
 FLAT = 1.15
 """The most that memory may grow from a tenth of the telegrams to all of them."""
@@ -23,10 +27,15 @@ Sizes = dict[str, float]
 
 
 async def measure(marks: list[int], services: rig.Rig) -> list[Sizes]:
-    traffic, sizes, sent = Traffic(seed=0), [], 0
+    kinds = [
+        kind._replace(subjects=kind.subjects or EARTHQUAKES) if kind.subject == QUAKE else kind
+        for kind in KINDS
+    ]
+    choose, sizes, sent = random.Random(0).choice, [], 0
     for mark in marks:
         while sent < mark:
-            frames = [rig.Frame(traffic.next().xml) for _ in range(min(BATCH, mark - sent))]
+            numbers = range(sent + 1, min(sent + BATCH, mark) + 1)
+            frames = [rig.Frame(numbered(number, choose(kinds)).xml) for number in numbers]
             await services.wait_for(sent - BATCH)
             await services.send(frames)
             sent += len(frames)

@@ -19,16 +19,19 @@ from tests.support.dmdata_server import KEY, DmdataServer
 
 LANE, CONVERTING, BARE = "jmabus", "Converting relay", "Bare relay"
 PER_SECOND = 20
-WARM_UP_PASSES = 30
-"""Of the samples, at full speed: the JVM compiles a path only after thousands of calls."""
+WARM_UP_PASSES = 5
+"""Of the samples, at full speed."""
 DEADLINE_S = 60
 
+_RELAY = (sys.executable, "-m", "benchmarks.relay")
 _RELAYS = {CONVERTING: "converting", BARE: "bare"}
 
 
 class Race:
     def __init__(self, servers: dict[str, DmdataServer], consumer: AIOKafkaConsumer) -> None:
         self.contenders = list(servers)
+        self.first: dict[str, float] = {}
+        """Each one's delay with the first report since it started."""
         self._servers = servers
         self._consumer = consumer
         self._samples = [dated_now(path.read_bytes()) for path in sample_paths()]
@@ -64,8 +67,12 @@ class Race:
         return delays
 
     async def warm_up(self) -> None:
-        for _ in range(WARM_UP_PASSES):
-            for frame, contender in itertools.product(self.frames(), self.contenders):
+        """The lane goes last, so that its first report finds nothing cold but itself."""
+        for contender in reversed(self.contenders):
+            frames = [frame for _ in range(WARM_UP_PASSES) for frame in self.frames()]
+            await asyncio.sleep(1)
+            self.first[contender] = await self.delay(contender, frames[0])
+            for frame in frames[1:]:
                 await self.delay(contender, frame)
 
 
@@ -94,19 +101,20 @@ def delay_table(passes: dict[str, list[list[float]]]) -> str:
 async def open_race(rig: Rig) -> AsyncIterator[Race]:
     bootstrap = rig.broker.bootstrap
     servers = {LANE: rig.eew_server}
-    await rig.bus.create_topics([TopicSpec(kind, 1, 1, {}) for kind in _RELAYS.values()])
+    topics = {kind: rig.topics.named(kind) for kind in _RELAYS.values()}
+    await rig.bus.create_topics([TopicSpec(topic, 1, 1, {}) for topic in topics.values()])
     async with AsyncExitStack() as stack:
         for name, kind in _RELAYS.items():
             servers[name] = server = await stack.enter_async_context(DmdataServer())
             relay = await asyncio.create_subprocess_exec(
-                sys.executable, "-m", "benchmarks.relay", kind, server.url, KEY, bootstrap, kind
+                *_RELAY, kind, server.url, KEY, bootstrap, topics[kind]
             )
             stack.push_async_callback(relay.wait)
             stack.callback(relay.kill)
             await server.connected(1)
         consumer = AIOKafkaConsumer(bootstrap_servers=bootstrap, auto_offset_reset="earliest")
-        topics = [*rig.topics.events("eew"), *_RELAYS.values()]
-        consumer.assign([TopicPartition(topic, 0) for topic in topics])
+        read = [*rig.topics.events("eew"), *topics.values()]
+        consumer.assign([TopicPartition(topic, 0) for topic in read])
         race = Race(servers, await stack.enter_async_context(consumer))
         await race.warm_up()
         await rig.settle()

@@ -1,11 +1,12 @@
 """Every service as a process of its own, on a real broker, fed by DMDATA.JP's test server.
 
-The services and the JVM run with their default settings.
+The services run with their default settings.
 """
 
 import asyncio
 import gc
 import json
+import os
 import re
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Collection, Iterable, Sequence
@@ -17,11 +18,9 @@ from typing import TypeVar
 
 import psutil
 
-from benchmarks.rounds import CannotRunError
+from benchmarks.broker import Broker, warm_broker
 from jmabus.bus.window import read_between
-from jmabus.runtime.logs import quiet_kafka_client
 from jmabus.telegram import peek
-from jmabus_cli.broker import KafkaUnavailable, LocalBroker, find_kafka
 from jmabus_cli.services import SERVICES
 from jmabus_cli.timeshift import shift
 from tests.support.dmdata_server import KEY, DmdataServer, frame_of
@@ -38,10 +37,9 @@ _CONTROL_TIME = re.compile(rb"(?<=<DateTime>)[^<]+")
 
 
 class Rig:
-    def __init__(self, broker: LocalBroker, pipeline: ProcessPipeline, directory: Path) -> None:
+    def __init__(self, broker: Broker, pipeline: ProcessPipeline) -> None:
         self.broker = broker
         self.pipeline = pipeline
-        self.directory = directory
         self.bus, self.topics = pipeline.bus, pipeline.topics
         self.eew_server, self.telegram_server = DmdataServer(), DmdataServer()
 
@@ -125,7 +123,7 @@ def sent_again(xml: bytes, moment: float) -> bytes:
 def run(measure: Callable[[Rig], Awaitable[T]], *, eew_program: Sequence[str] = JMABUS) -> T:
     """Start everything, await `measure`, and stop everything."""
 
-    async def with_services(broker: LocalBroker, directory: Path) -> T:
+    async def with_services(broker: Broker, directory: Path) -> T:
         async with _started(broker, directory, eew_program) as rig:
             gc.collect()
             gc.freeze()  # or this process's own collections would be timed
@@ -133,24 +131,19 @@ def run(measure: Callable[[Rig], Awaitable[T]], *, eew_program: Sequence[str] = 
             await rig.check_nothing_was_given_up()
             return figures
 
-    try:
-        installation = find_kafka()
-    except KafkaUnavailable as error:
-        raise CannotRunError(f"Kafka is unavailable: {error}") from None
-    quiet_kafka_client()
-    with LocalBroker(installation=installation) as broker, TemporaryDirectory() as directory:
+    with warm_broker() as broker, TemporaryDirectory() as directory:
         return asyncio.run(with_services(broker, Path(directory)))
 
 
 @asynccontextmanager
 async def _started(
-    broker: LocalBroker, directory: Path, eew_program: Sequence[str]
+    broker: Broker, directory: Path, eew_program: Sequence[str]
 ) -> AsyncIterator[Rig]:
-    pipeline = ProcessPipeline(broker.bootstrap, "jma.", directory)
+    pipeline = ProcessPipeline(broker.bootstrap, f"bench{os.getpid()}.", directory)
     for hurried in QUICK:
         del pipeline.settings[hurried]
     pipeline.programs["eew"] = eew_program
-    rig = Rig(broker, pipeline, directory)
+    rig = Rig(broker, pipeline)
     async with rig.eew_server, rig.telegram_server, pipeline:
         await rig.start()
         yield rig
