@@ -10,7 +10,11 @@ from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from typing import TypeVar
 
+from jmabus.runtime.heap import settle_heap
+
 LARGE_BYTES = 256 * 1024
+NICENESS = 10
+"""No EEW or tsunami comes here, so on a busy machine it gives way to what carries them."""
 
 T = TypeVar("T")
 
@@ -29,7 +33,7 @@ class Worker:
         try:
             if self._pool is None:
                 spawn = multiprocessing.get_context("spawn")
-                self._pool = ProcessPoolExecutor(1, spawn, initializer=_end_with_parent)
+                self._pool = ProcessPoolExecutor(1, spawn, initializer=_prepare)
             return await asyncio.wrap_future(self._pool.submit(work))
         except (BrokenExecutor, OSError) as error:
             log.warning("the worker process failed, so this record is read without it: %s", error)
@@ -40,6 +44,12 @@ class Worker:
         if self._pool is not None:
             self._pool.shutdown(wait=False)
             self._pool = None
+
+
+def _prepare() -> None:
+    os.nice(NICENESS)
+    settle_heap()
+    _end_with_parent()
 
 
 def _end_with_parent() -> None:
