@@ -16,6 +16,8 @@ from benchmarks.broker import warm_broker
 
 ON_THE_RIG = ("eew", "throughput", "backlog", "flood", "memory", "idle")
 NAMES = (*ON_THE_RIG[:-1], "convert", "snapshot_size", "state", "streams", "restart", "idle")
+UNDISTURBED = ("eew", "throughput")
+"""They go first, before even an idle pipeline takes its share of the machine."""
 OUTCOMES = {0: "holds", 1: "MISSED, or failed", 2: "CANNOT RUN"}
 
 
@@ -27,7 +29,7 @@ class Idler:
     """`idle` sits out its minutes while the others run, and measures when they have all ended."""
 
     def __init__(self, environment: dict[str, str]) -> None:
-        print("Starting the pipeline that `idle` leaves alone.", flush=True)
+        print("\nStarting the pipeline that `idle` leaves alone.", flush=True)
         self._process = subprocess.Popen(
             [*command("idle"), "--hold"],
             stdin=subprocess.PIPE,
@@ -61,9 +63,11 @@ def main() -> int:
 
 
 def run(chosen: Collection[str], environment: dict[str, str]) -> int:
-    idler = Idler(environment) if "idle" in chosen else None
+    idler = None
     summary, statuses = [], set()
     for name in (name for name in NAMES if name in chosen):
+        if idler is None and "idle" in chosen and name not in UNDISTURBED:
+            idler = Idler(environment)
         print(f"\n## {name}\n", flush=True)
         started = time.monotonic()
         status = (

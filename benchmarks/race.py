@@ -41,8 +41,7 @@ class Race:
     def frames(self) -> list[Frame]:
         """Each sample once, and new to the lane."""
         moment = self._began_at - 600 + next(self._passes)
-        # Some samples differ in nothing but their times.
-        return [Frame(sent_again(xml, moment)) for xml in dict.fromkeys(self._samples)]
+        return [Frame(sent_again(xml, moment)) for xml in self._samples]
 
     async def delay(self, contender: str, frame: Frame) -> float:
         """Milliseconds from the frame's leaving the server until the consumer holds its JSON."""

@@ -25,7 +25,6 @@ from jmabus_cli.services import SERVICES
 from jmabus_cli.timeshift import shift
 from tests.support.dmdata_server import KEY, DmdataServer, frame_of
 from tests.support.pipeline import JMABUS, QUICK, ProcessPipeline
-from tests.support.waiting import until
 
 T = TypeVar("T")
 
@@ -33,6 +32,7 @@ DEADLINE_S = 600
 RESTING_CORES = 0.25
 """Polls and heartbeats alone take less."""
 
+_NOW = datetime.now(UTC)
 _CONTROL_TIME = re.compile(rb"(?<=<DateTime>)[^<]+")
 
 
@@ -62,10 +62,10 @@ class Rig:
         return sum((await self.bus.end_offsets(topics or self.topics.events())).values())
 
     async def wait_for(self, count: int, topics: Collection[str] = ()) -> None:
-        async def enough() -> bool:
-            return await self.published(topics) >= count
-
-        await until(enough, f"{count} events", DEADLINE_S)
+        """Asking takes CPU from what is measured, so it is done often only near the end."""
+        async with asyncio.timeout(DEADLINE_S):
+            while (missing := count - await self.published(topics)) > 0:  # noqa: ASYNC110
+                await asyncio.sleep(min(0.5, 0.02 + missing / 1000))
 
     async def settle(self) -> None:
         """Wait until the tracker and the gateway, too, have nothing left to do."""
@@ -111,7 +111,7 @@ class Frame:
 def dated_now(xml: bytes) -> bytes:
     """The tracker would make light work of a telegram that has expired."""
     sent_at = peek(xml).sent_at
-    return xml if sent_at is None else shift(xml, datetime.now(UTC) - sent_at)
+    return xml if sent_at is None else shift(xml, _NOW - sent_at)
 
 
 def sent_again(xml: bytes, moment: float) -> bytes:

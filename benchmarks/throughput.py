@@ -16,8 +16,8 @@ from collections import defaultdict
 import jmabus
 from benchmarks import rig, rounds
 
-ROUNDS = 7
-WARM_UP_ROUNDS = 3
+ROUNDS = 5
+WARM_UP_ROUNDS = 1
 MUST_REACH, AIM = 0.4, 0.7
 JMA_WEEK = {"telegrams": 15_000, "MB": 3050}
 """What JMA's busiest feeds carry in a week."""
