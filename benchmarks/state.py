@@ -6,9 +6,9 @@ Run from the project's root: `python -m benchmarks.state`.
 import asyncio
 import statistics
 import time
-from collections.abc import Callable
 
 import jmabus
+from benchmarks.rounds import cpu_seconds
 from jmabus.bus.memory import MemoryBus
 from jmabus.bus.settings import TopicSettings
 from jmabus.bus.topics import Topics, topic_specs
@@ -19,12 +19,6 @@ from tests.support.snapshot import national_snapshot
 
 ROUNDS = 5
 SNAPSHOTS_IN_SIX_HOURS = 36
-
-
-def cpu_seconds(work: Callable[..., object], *arguments: object) -> float:
-    started = time.process_time()
-    work(*arguments)
-    return time.process_time() - started
 
 
 def snapshots(fold: Fold) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
-from jmabus.bus.event_records import read_event
+from jmabus.bus.event_records import read_for_routing
 from jmabus.bus.headers import Arrival
 from jmabus.bus.heartbeats import Heartbeat, add_offsets, heartbeat_record
 from jmabus.bus.interface import Offsets, Outgoing, Producer, Record
@@ -36,7 +36,7 @@ class Fanout(Stage):
         await self._ledger.recover(bus, start, end)
 
     def process(self, record: Record) -> Outgoing | None:
-        event = read_event(record)
+        event = read_for_routing(record)
         if event is None:
             raise UnreadableError("not an event")
         arrival = Arrival.of(record.headers, record.written_at)

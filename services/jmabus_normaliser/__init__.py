@@ -5,6 +5,7 @@ from contextlib import asynccontextmanager
 
 import orjson
 
+from jmabus.bus.event_records import seal
 from jmabus.bus.headers import Arrival
 from jmabus.bus.interface import Outgoing, Record
 from jmabus.events.normalise import normalise
@@ -24,9 +25,9 @@ class Normaliser(Stage):
         document = json_object(record)
         if not document.keys() & {"Control", "Head", "Body"}:
             raise UnreadableError("not a document: it has no Control, Head or Body")
-        event = normalise(document)
+        value = orjson.dumps(normalise(document))
         arrival = Arrival.of(record.headers, record.written_at)
-        return Outgoing(self._normalised, record.key, orjson.dumps(event), arrival.headers())
+        return Outgoing(self._normalised, record.key, value, arrival.headers() | seal(value))
 
 
 @asynccontextmanager

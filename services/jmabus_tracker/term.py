@@ -5,7 +5,6 @@ import heapq
 import logging
 import time
 from collections.abc import Iterable, Sequence
-from datetime import UTC, datetime
 from itertools import groupby
 from typing import NoReturn
 
@@ -14,7 +13,7 @@ from jmabus.bus.event_records import read_event
 from jmabus.bus.headers import Arrival
 from jmabus.bus.heartbeats import add_offsets, heartbeat_record, new_heartbeat, read_heartbeat
 from jmabus.bus.interface import Offsets, Producer, Record
-from jmabus.events.values import Timestamp, timestamp
+from jmabus.events.values import timestamp_at
 from jmabus.runtime.service import Context
 from jmabus.state import Step
 from jmabus.state.reading import RULES_BY_TYPE, News, read_news
@@ -104,7 +103,7 @@ class Term:
                 if self._caught_up and not reader.lag():
                     async with self._turn:
                         await self._journal.checkpoint(self._read, self._upstream.covered)
-                        await self._write(self._fold.advance(_at(time.time())))
+                        await self._write(self._fold.advance(timestamp_at(time.time())))
 
     async def _follow_snapshots(self, topics: list[str]) -> NoReturn:
         async with self._bus.reader(self._start_of(topics)) as reader:
@@ -154,7 +153,8 @@ class Term:
                 try:
                     for part in news:
                         # As of its publication, so that a backlog gives the changes it would have.
-                        steps += self._fold.learn(part, _at(min(record.written_at, time.time())))
+                        published_at = timestamp_at(min(record.written_at, time.time()))
+                        steps += self._fold.learn(part, published_at)
                 except Exception as error:
                     unreadable.append((record, f"a malformed event: {error!r}"))
             await self._write(steps)
@@ -213,7 +213,3 @@ def _by_time(records: list[Record]) -> list[Record]:
     """In the order of publication, as far as that keeps each partition's own."""
     runs = [list(run) for _, run in groupby(records, lambda record: record.partition)]
     return list(heapq.merge(*runs, key=lambda record: record.written_at))
-
-
-def _at(moment: float) -> Timestamp:
-    return timestamp(datetime.fromtimestamp(moment, UTC))
