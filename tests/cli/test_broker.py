@@ -22,6 +22,7 @@ from jmabus_cli.broker import (
     LocalBroker,
     find_kafka,
 )
+from jmabus_cli.broker.network import answers_metadata
 from jmabus_cli.broker.process import Child
 from jmabus_cli.broker.properties import render
 from jmabus_cli.commands.broker import command
@@ -247,3 +248,9 @@ def test_a_repository_out_of_reach_is_named(install, tmp_path, silent, cause):
         )
         with pytest.raises(KafkaUnavailable, match=f"cannot reach its repository, {url}.*{cause}"):
             find_kafka()
+
+
+@pytest.mark.kafka
+def test_another_kafka_on_the_port_does_not_pass_for_ours(kafka):
+    assert answers_metadata(kafka.port, kafka.cluster_id)
+    assert not answers_metadata(kafka.port, "some-other-cluster")

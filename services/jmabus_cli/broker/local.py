@@ -103,7 +103,7 @@ class LocalBroker:
     def wait_ready(self, timeout: float = _START_SECONDS) -> None:
         """Return once Kafka answers a metadata request."""
         deadline = time.monotonic() + timeout
-        while not answers_metadata(self.port):
+        while not answers_metadata(self.port, self.cluster_id):
             if self.pid is None:
                 raise BrokerError(f"Kafka did not start: {self.last_error()}")
             if time.monotonic() > deadline:
@@ -160,7 +160,9 @@ class LocalBroker:
             raise BrokerError(f"cannot keep data in {self.data_dir}: {error.strerror}") from error
 
     def _format(self) -> None:
-        if (self.data_dir / STORAGE / "meta.properties").exists():
+        if (meta := self.data_dir / STORAGE / "meta.properties").exists():
+            if stored := re.search(r"^cluster\.id=(.+)$", meta.read_text(), re.MULTILINE):
+                self.cluster_id = stored[1]
             return
         arguments = [f"--cluster-id={self.cluster_id}", "--config", _CONFIG, *self.format_arguments]
         command = self.installation.command("kafka.tools.StorageTool", "format", *arguments)

@@ -13,8 +13,8 @@ HOST = "127.0.0.1"
 # ours in the seconds that Kafka needs to start, or while it is down for a restart.
 _PORTS = range(12_000, 32_000)
 
-# Metadata (key 3), version 1, correlation id 0, no client id, no topics.
-_METADATA_REQUEST = struct.pack(">ihhihi", 14, 3, 1, 0, -1, 0)
+# Metadata (key 3), version 2, correlation id 0, no client id, no topics.
+_METADATA_REQUEST = struct.pack(">ihhihi", 14, 3, 2, 0, -1, 0)
 # How the answer starts: its size, the correlation id, the number of live brokers.
 _METADATA_ANSWER = struct.Struct(">iii")
 
@@ -43,13 +43,17 @@ def free_port() -> int:
     raise BrokerError(f"found no free port on {HOST}")
 
 
-def answers_metadata(port: int) -> bool:
-    """Whether a metadata request to `port` is answered with at least one live broker."""
+def answers_metadata(port: int, cluster_id: str) -> bool:
+    """Whether this cluster answers on `port`, with a live broker.
+
+    The id matters: another Kafka may take the port in the seconds that ours needs to start.
+    """
     try:
         with socket.create_connection((HOST, port), timeout=1) as connection:
             connection.sendall(_METADATA_REQUEST)
             with connection.makefile("rb") as answer:
-                _, _, brokers = _METADATA_ANSWER.unpack(answer.read(_METADATA_ANSWER.size))
+                size, _, brokers = _METADATA_ANSWER.unpack(answer.read(_METADATA_ANSWER.size))
+                rest = answer.read(min(max(size - 8, 0), 4096))
     except (OSError, struct.error):
         return False
-    return bool(brokers > 0)
+    return brokers > 0 and cluster_id.encode() in rest
