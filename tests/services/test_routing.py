@@ -7,6 +7,7 @@ import pytest
 
 import jmabus
 from jmabus.bus.headers import Arrival
+from jmabus.bus.heartbeats import new_heartbeat
 from jmabus.bus.interface import Outgoing
 from jmabus.bus.settings import MIB
 from tests.support.pipeline import STAGES, MemoryPipeline
@@ -147,14 +148,17 @@ async def test_the_eew_lane_does_not_bury_the_same_record_at_every_start(pipelin
 async def test_garbage_on_an_inner_topic_blocks_nothing(pipeline, topic):
     garbage = [b"\xff\xfe", b"", None, b"[]", b"{}", b'{"id": 1}']
     name = pipeline.topics.named(topic)
+    beat = json.dumps(new_heartbeat("urgent", "me", 5, []))
+    too_deep = f'{beat[:-1]}, "more": {"[" * 300}{"]" * 300}}}'.encode()
     await pipeline.write(
         *(Outgoing(name, "?", value, {"ce_receivedtime": "never"}) for value in garbage),
         Outgoing(name, "urgent", b'{"lane": 1}', {"kind": "heartbeat"}),
+        Outgoing(name, "urgent", too_deep, {"kind": "heartbeat"}),
     )
     await pipeline.send(at(1), at(1, EEW))
 
     assert len(await pipeline.events(2)) == 2
-    letters = await pipeline.wait_for_records(len(garbage) + 1, "dead-letter")
+    letters = await pipeline.wait_for_records(len(garbage) + 2, "dead-letter")
     assert {letter.headers["topic"] for letter in letters} == {name}
 
 

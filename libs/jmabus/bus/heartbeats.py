@@ -39,7 +39,7 @@ class Heartbeat(TypedDict):
     instance: str
     """The process that it set out from."""
     origin_at: Timestamp
-    """When it set out. Every telegram received before then is within `offsets`."""
+    """When it set out. Every telegram that Kafka had taken by then is within `offsets`."""
     interval_s: float
     """Seconds between heartbeats. Three intervals without one is silence."""
     ok: bool
@@ -91,6 +91,7 @@ def read_heartbeat(record: Record) -> Heartbeat | None:
         beat = cast(Heartbeat, orjson.loads(record.value or b""))
         is_fresh(beat, now=0)
         offsets_of(beat)
+        orjson.dumps(beat)  # a stage must be able to pass it on; not all that parses can be written
         names = [beat["lane"], beat["instance"], *(source["name"] for source in beat["sources"])]
         flags = [beat["ok"], *(source["ok"] for source in beat["sources"])]
     except (ValueError, KeyError, TypeError, AttributeError):
