@@ -82,6 +82,7 @@ class Injector:
 
     async def _kill(self, name):
         """It ends when the service is ready again, so that the next kill finds it at work."""
+        assert self._rig.services[name].running, f"{name} has ended by itself"
         await self._rig.services[name].kill()
         await self._rig.start(name)
 
@@ -92,9 +93,11 @@ class Injector:
 
     async def _replica(self, name):
         """Add it, or remove it if it is there."""
-        if name in self._rig.services and self._rig.services[name].running:
-            assert await self._rig.services[name].stop() == 0
+        replica = self._rig.services.get(name)
+        if replica is not None and replica.running:
+            assert await replica.stop() == 0
         else:
+            assert replica is None or replica.process.returncode == 0, f"{name} has crashed"
             await self._rig.start(name)
 
     async def _disturb_network(self, kind):
