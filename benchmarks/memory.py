@@ -59,7 +59,7 @@ def main() -> bool:
     rows, holds = [], True
     for name in SERVICES:
         megabytes = [each[name] for each in sizes]
-        growth = megabytes[-1] / megabytes[1]
+        growth = max(megabytes[2:]) / megabytes[1]  # the system may take shared pages back
         must = growth <= FLAT and max(megabytes) < MUST_REACH_MB
         holds = holds and must
         verdict = rounds.verdict(must=must, aim=max(megabytes) <= AIM_MB)
