@@ -16,7 +16,7 @@ from jmabus.bus.interface import Offsets, Producer, Record
 from jmabus.events.values import timestamp_at
 from jmabus.runtime.service import Context
 from jmabus.state import Step
-from jmabus.state.reading import RULES_BY_TYPE, News, read_news
+from jmabus.state.news import RULES_BY_TYPE, News, read_news
 from jmabus_tracker.journal import Journal
 from jmabus_tracker.meters import TrackerMeter
 from jmabus_tracker.settings import TrackerSettings

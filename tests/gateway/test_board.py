@@ -28,8 +28,8 @@ ONE_OF_EACH_CARD = {
     "intensity/nankai": "Nankai Trough",
     "volcano/warning": "Volcanic alert level",
     "weather/warning": "storm surge",
-    "bulletins/flood": "river flood",
-    "bulletins/tornado": "Tornado advisory",
+    "weather_hazards/flood": "river flood",
+    "weather_hazards/tornado": "Tornado advisory",
 }
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from jmabus.events import bulletins, eew, intensity, other, tsunami, volcano, weather
+from jmabus.events import eew, intensity, other, tsunami, volcano, weather, weather_hazards
 from jmabus.events.family import Family
 from jmabus.events.places import NamedArea
 
@@ -13,7 +13,7 @@ Event = (
     | intensity.IntensityEvent
     | volcano.VolcanoEvent
     | weather.WeatherEvent
-    | bulletins.BulletinEvent
+    | weather_hazards.WeatherHazardEvent
     | other.OtherEvent
 )
 """A plain dict. Checking `event["type"]` or `event["category"]` narrows it."""
@@ -26,7 +26,7 @@ FAMILIES: dict[str, Family[Any]] = {
         *intensity.FAMILIES,
         *volcano.FAMILIES,
         *weather.FAMILIES,
-        *bulletins.FAMILIES,
+        *weather_hazards.FAMILIES,
         other.DOCUMENT,
     )
 }

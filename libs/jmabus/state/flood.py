@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import cast
 
-from jmabus.events.bulletins.flood import FloodEvent
+from jmabus.events.weather_hazards.flood import FloodEvent
 from jmabus.state.facts import Fact, Facts, Rules, fact, in_force, standing
 from jmabus.state.shapes import FloodState
 

@@ -9,7 +9,7 @@ from jmabus.events.registry import Event
 from jmabus.events.values import Timestamp, later, timestamp
 from jmabus.state.changes import Cause, changes_between
 from jmabus.state.facts import DAY_S, Fact, Facts, aged, merged, next_deadline
-from jmabus.state.reading import RULES, News, read_news
+from jmabus.state.news import RULES, News, read_news
 from jmabus.state.shapes import StateChange, StateValue
 
 

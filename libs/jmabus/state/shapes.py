@@ -4,7 +4,6 @@ from typing import Literal
 
 from typing_extensions import TypedDict
 
-from jmabus.events.bulletins.flood import FloodLevel
 from jmabus.events.earthquake import Earthquake
 from jmabus.events.eew.forecast_shapes import EewBody
 from jmabus.events.envelope import Severity
@@ -20,6 +19,7 @@ from jmabus.events.values import Timestamp
 from jmabus.events.volcano.kinds import Advice, VolcanoKind, VolcanoLevel
 from jmabus.events.weather.kinds import Hazard, Level, WarningKind
 from jmabus.events.weather.warning import State
+from jmabus.events.weather_hazards.flood import FloodLevel
 
 StateKind = Literal[
     "tsunami", "weather", "flood", "tornado", "volcano", "earthquake", "eew", "advisory", "unread"
@@ -110,7 +110,7 @@ class TornadoState(Place, InForce):
     """Those under the advisory."""
 
 
-class VolcanoStatus(Place, InForce):
+class VolcanoState(Place, InForce):
     """`volcano/<code>`: a volcano under a warning."""
 
     type: Literal["volcano"]
@@ -190,7 +190,7 @@ StateValue = (
     | WeatherState
     | FloodState
     | TornadoState
-    | VolcanoStatus
+    | VolcanoState
     | EarthquakeState
     | EewState
     | AdvisoryState

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from jmabus.events.bulletins.tornado import TornadoEvent
 from jmabus.events.envelope import Severity
 from jmabus.events.places import Place
 from jmabus.events.values import later
+from jmabus.events.weather_hazards.tornado import TornadoEvent
 from jmabus.state.facts import (
     HOUR_S,
     Facts,

@@ -6,7 +6,7 @@ from typing import cast
 from jmabus.events.volcano import VolcanoStatusEvent, VolcanoWarningEvent
 from jmabus.events.volcano.kinds import WARNINGS
 from jmabus.state.facts import Fact, Facts, Rules, fact, in_force, issued_at, place, standing
-from jmabus.state.shapes import VolcanoStatus
+from jmabus.state.shapes import VolcanoState
 
 
 def _read(event: VolcanoWarningEvent | VolcanoStatusEvent) -> dict[str, Facts]:
@@ -36,7 +36,7 @@ def _read(event: VolcanoWarningEvent | VolcanoStatusEvent) -> dict[str, Facts]:
     return {"": facts}
 
 
-def _values(_group: str, facts: Facts) -> Iterator[tuple[str, VolcanoStatus]]:
+def _values(_group: str, facts: Facts) -> Iterator[tuple[str, VolcanoState]]:
     latest: dict[str, Fact] = {}
     warnings: dict[str, Fact] = {}
     for (_, code), dated in sorted(standing(facts, 2), key=lambda item: item[1].value["issued_at"]):
@@ -56,7 +56,7 @@ def _values(_group: str, facts: Facts) -> Iterator[tuple[str, VolcanoStatus]]:
                 "municipalities": warning.value["municipalities"] if warning else [],
                 **in_force(severity, [status, warning or status]),
             }
-            yield code, cast(VolcanoStatus, value)
+            yield code, cast(VolcanoState, value)
 
 
 RULES = Rules(

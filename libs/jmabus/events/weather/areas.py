@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator
 from typing import Literal
 
-from jmabus.events.bulletins.regions import regions_in_title
 from jmabus.events.envelope import Envelope
 from jmabus.events.family import SeriesParts
 from jmabus.events.places import NamedArea, Place, named
+from jmabus.events.regions import regions_in_title
 
 Tier = Literal["prefecture", "subdivision", "district", "municipality", "coast"]
 

@@ -8,8 +8,6 @@ from typing import Literal, NamedTuple
 
 from typing_extensions import TypedDict
 
-from jmabus.events.bulletins.listed_areas import BulletinKind
-from jmabus.events.bulletins.periods import Period, Periods, referred_period
 from jmabus.events.compass import COMPASS, Compass
 from jmabus.events.reading import (
     Node,
@@ -22,6 +20,8 @@ from jmabus.events.reading import (
     texts,
 )
 from jmabus.events.values import Timestamp, duration_s, later, number, term, time
+from jmabus.events.weather_hazards.listed_areas import BulletinKind
+from jmabus.events.weather_hazards.periods import Period, Periods, referred_period
 
 ReadingElement = Literal[
     "precipitation", "snowfall", "snow_depth", "wind_speed", "wind_direction", "wave_height",

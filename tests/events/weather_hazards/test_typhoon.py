@@ -1,12 +1,12 @@
 import pytest
 
-from tests.events.bulletins.helpers import bulletin
+from tests.events.weather_hazards.helpers import event_of
 from tests.support.checks import messages, rows
 from tests.support.corpus import corpus_event
 
 
 def test_the_analysis_is_numbers():
-    event = bulletin("typhoon")
+    event = event_of("typhoon")
     assert rows([event["data"]], "name", "number", "is_final") == [("MIHON", "2698", False)]
     assert event["severity"] == "moderate"
     assert event["data"]["track"][0] == {
@@ -50,7 +50,7 @@ def test_the_analysis_is_numbers():
 
 
 def test_a_forecast_is_a_circle():
-    forecast = bulletin("typhoon")["data"]["track"][1]
+    forecast = event_of("typhoon")["data"]["track"][1]
     assert rows([forecast], "basis", "lead_h", "circle_radius_km", "circle_radius_nmi") == [
         ("forecast", 24, 85, 45)
     ]
@@ -62,24 +62,24 @@ def test_a_forecast_is_a_circle():
 
 
 def test_a_malformed_position_falls_back_on_the_coarser_one():
-    event = bulletin("typhoon", (r"\+2415\+13145/", "24N"))
+    event = event_of("typhoon", (r"\+2415\+13145/", "24N"))
     assert rows(event["data"]["track"][:1], "latitude", "longitude") == [(24.3, 131.8)]
     assert messages(event) == ["not coordinates: '24N'"]
 
 
 def test_a_lost_centre_falls_back_on_the_area():
-    event = bulletin("typhoon", ("<jmx_eb:Coordinate .*?</jmx_eb:Coordinate>", ""))
+    event = event_of("typhoon", ("<jmx_eb:Coordinate .*?</jmx_eb:Coordinate>", ""))
     assert event["data"]["track"][0]["latitude"] == 24.25
 
 
 def test_a_value_in_an_unknown_unit_is_reported_and_not_used():
-    event = bulletin("typhoon", ('"hPa">935', '"inHg">27.6'))
+    event = event_of("typhoon", ('"hPa">935', '"inHg">27.6'))
     assert rows(event["data"]["track"], "pressure_hpa") == [(None,), (980,)]
     assert "not understood: '27.6'" in messages(event)
 
 
 def test_a_wind_of_zero_is_no_wind_speed():
-    event = bulletin("typhoon", ('condition="中心付近">\\d+', 'condition="なし">0'))
+    event = event_of("typhoon", ('condition="中心付近">\\d+', 'condition="なし">0'))
     assert rows(event["data"]["track"][:1], "max_wind_mps", "max_wind_extent") == [(None, None)]
 
 
@@ -94,13 +94,13 @@ def test_a_wind_of_zero_is_no_wind_speed():
     ],
 )
 def test_the_last_report_is_marked(remark, is_final):
-    event = bulletin("typhoon", ("<Remark/>", f"<Remark>{remark}</Remark>"))
+    event = event_of("typhoon", ("<Remark/>", f"<Remark>{remark}</Remark>"))
     assert (event["data"]["is_final"], event["severity"] == "none") == (is_final, is_final)
 
 
 def test_the_generations_do_not_supersede_one_another():
     titles = ["（５日予報）（Ｈ３０）", "（５日予報）", "（３日予報）"]
-    assert len({bulletin("typhoon", (titles[0], title))["series"] for title in titles}) == 3
+    assert len({event_of("typhoon", (titles[0], title))["series"] for title in titles}) == 3
 
 
 def test_the_forecast_circle_wins_over_a_stale_copy_of_it():

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.events.bulletins.helpers import bulletin, keys
+from tests.events.weather_hazards.helpers import event_of, keys
 from tests.support.checks import messages, rows
 from tests.support.corpus import corpus_event
 
@@ -23,25 +23,25 @@ GAUGE = {"code": "84999900010000001", "name": "見本橋"}
     ],
 )
 def test_floods_have_a_code_space_of_their_own(code, level, alert_level, severity):
-    event = bulletin("flood", (">53<", f">{code}<"))
+    event = event_of("flood", (">53<", f">{code}<"))
     assert rows([event["data"]], "level", "alert_level") == [(level, alert_level)]
     assert (event["severity"], event["problems"]) == (severity, [])
 
 
 def test_an_unknown_kind_stays_in_force():
-    event = bulletin("flood", (">53<", ">57<"))
+    event = event_of("flood", (">53<", ">57<"))
     assert (event["data"]["level"], event["severity"]) == ("unknown", "unknown")
     assert messages(event) == ["unknown kind code in the headline: '57'"]
 
 
 def test_one_damaged_copy_of_the_kind_costs_nothing():
-    event = bulletin("flood", (r"(予報区域）\">\s*<Item>.*?<Code>)53", r"\1x"))
+    event = event_of("flood", (r"(予報区域）\">\s*<Item>.*?<Code>)53", r"\1x"))
     assert event["data"]["level"] == "emergency"
     assert messages(event) == ["unknown kind code in the headline: 'x'"]
 
 
 def test_the_level_and_section_survive_the_loss_of_their_list():
-    event = bulletin(
+    event = event_of(
         "flood", ('<Information type="指定河川洪水予報（予報区域）">.*?</Information>', "")
     )
     assert event["data"]["level"] == "emergency"
@@ -49,7 +49,7 @@ def test_the_level_and_section_survive_the_loss_of_their_list():
 
 
 def test_a_gauge_joins_its_readings_and_thresholds():
-    (gauge,) = bulletin("flood")["data"]["gauges"]
+    (gauge,) = event_of("flood")["data"]["gauges"]
     assert rows(
         gauge["readings"], "at", "water_level_m", "value_qualifier", "trend", "alert_level"
     ) == [
@@ -66,7 +66,7 @@ def test_a_gauge_joins_its_readings_and_thresholds():
 
 
 def test_time_ids_are_local_to_each_series():
-    rain = bulletin("flood")["data"]["rain"]
+    rain = event_of("flood")["data"]["rain"]
     assert rows(rain["basins"], "start_at", "end_at", "precipitation_mm") == [
         ("2026-08-31T19:00:00Z", "2026-09-01T01:00:00Z", 180),
         ("2026-09-01T01:00:00Z", "2026-09-01T04:00:00Z", 45),
@@ -74,21 +74,21 @@ def test_time_ids_are_local_to_each_series():
 
 
 def test_a_dangling_time_reference_nulls_that_time_alone():
-    event = bulletin("flood", ('refID="3"', 'refID="8"'))
+    event = event_of("flood", ('refID="3"', 'refID="8"'))
     times = [reading["at"] for reading in event["data"]["gauges"][0]["readings"]]
     assert times == ["2026-09-01T01:00:00Z", "2026-09-01T02:00:00Z", None]
     assert messages(event) == ["no such time: '8'"]
 
 
 def test_a_level_in_another_unit_is_not_passed_off_as_metres():
-    event = bulletin("flood", ('unit="m" refID="1"', 'unit="cm" refID="1"'))
+    event = event_of("flood", ('unit="m" refID="1"', 'unit="cm" refID="1"'))
     reading = event["data"]["gauges"][0]["readings"][0]
     assert (reading["water_level_m"], reading["alert_level"]) == (None, 5)
     assert messages(event) == ["expected m, found 'cm'"]
 
 
 def test_inundation_tells_what_may_flood_from_what_is_flooding():
-    event = bulletin("flood")
+    event = event_of("flood")
     possible, flooding = event["data"]["inundations"]
     assert (possible["flooding"], flooding["flooding"]) == (False, True)
     assert rows(possible["areas"], "code", "gauge", "districts") == [
@@ -105,7 +105,7 @@ def test_inundation_tells_what_may_flood_from_what_is_flooding():
 
 
 def test_floodwater_has_times_and_a_range_of_depth():
-    (floodwater,) = bulletin("flood")["data"]["floodwaters"]
+    (floodwater,) = event_of("flood")["data"]["floodwaters"]
     assert rows(
         floodwater["arrivals"], "arrival_at", "deepest_at", "depth_from_m", "depth_to_m"
     ) == [("2026-09-01T02:10:00Z", "2026-09-01T05:10:00Z", 0.5, 3.0)]
@@ -115,15 +115,15 @@ def test_floodwater_has_times_and_a_range_of_depth():
     "element", ["<Code>8499990001</Code>", "<Text>見本橋の[^<]*</Text>", "<URI>[^<]*</URI>"]
 )
 def test_omissions_that_jma_has_really_sent_cost_nothing_else(element):
-    event = bulletin("flood", (element, ""))
+    event = event_of("flood", (element, ""))
     assert (event["severity"], event["problems"]) == ("extreme", [])
     assert event["data"]["statements"][0]["gauges"] == [GAUGE]
 
 
 def test_the_series_is_the_section_whichever_office_writes():
-    series = bulletin("flood")["series"]
-    assert bulletin("flood", ("金沢地方", "新潟地方"))["series"] == series
-    assert bulletin("flood", ("849999000100", "849999000200"))["series"] != series
+    series = event_of("flood")["series"]
+    assert event_of("flood", ("金沢地方", "新潟地方"))["series"] == series
+    assert event_of("flood", ("849999000100", "849999000200"))["series"] != series
 
 
 def test_the_names_before_and_after_the_reform_read_alike():
@@ -149,7 +149,7 @@ def test_a_smaller_river_has_a_runoff_index_and_unnumbered_thresholds():
 
 
 def test_a_lifting_in_another_list_does_not_outweigh_an_unknown_kind():
-    event = bulletin(
+    event = event_of(
         "flood", (r"(予報区域）\">\s*<Item>.*?<Code>)53", r"\g<1>57"), (">53<", ">10<")
     )
     assert (event["data"]["level"], event["severity"]) == ("unknown", "unknown")

@@ -5,12 +5,12 @@ from typing import Literal
 
 from typing_extensions import TypedDict
 
-from jmabus.events.bulletins.prose_times import start_of_day
-from jmabus.events.bulletins.regions import Region, named_prefectures, regions_in_title
 from jmabus.events.envelope import Envelope, TypedEvent
 from jmabus.events.family import Family, by_office_event_and_title
 from jmabus.events.reading import Node
+from jmabus.events.regions import Region, named_prefectures, regions_in_title
 from jmabus.events.values import Timestamp, later
+from jmabus.events.weather_hazards.prose_times import start_of_day
 
 _DAY_S = 86_400
 _DAY = re.compile(r"[今明]日（(\d{1,2})日）")

@@ -5,7 +5,14 @@ from typing import Literal
 
 from typing_extensions import TypedDict
 
-from jmabus.events.bulletins.flood_gauges import (
+from jmabus.events.envelope import Envelope, Severity, TypedEvent
+from jmabus.events.family import Family, SeriesParts
+from jmabus.events.head import HeadlineKind
+from jmabus.events.places import NamedArea, Place, named, read_place
+from jmabus.events.reading import Node, child, children, complain, discard, peek, text, texts
+from jmabus.events.regions import named_prefectures, region
+from jmabus.events.values import Timestamp, term, time
+from jmabus.events.weather_hazards.flood_gauges import (
     TRENDS,
     BasinRain,
     Gauge,
@@ -13,21 +20,14 @@ from jmabus.events.bulletins.flood_gauges import (
     RiverTrend,
     read_time_series,
 )
-from jmabus.events.bulletins.flood_inundation import (
+from jmabus.events.weather_hazards.flood_inundation import (
     Floodwater,
     Inundation,
     read_floodwater,
     read_inundated_area,
 )
-from jmabus.events.bulletins.listed_areas import BulletinKind
-from jmabus.events.bulletins.offices import IssuingOffice, read_offices
-from jmabus.events.bulletins.regions import named_prefectures, region
-from jmabus.events.envelope import Envelope, Severity, TypedEvent
-from jmabus.events.family import Family, SeriesParts
-from jmabus.events.head import HeadlineKind
-from jmabus.events.places import NamedArea, Place, named, read_place
-from jmabus.events.reading import Node, child, children, complain, discard, peek, text, texts
-from jmabus.events.values import Timestamp, term, time
+from jmabus.events.weather_hazards.listed_areas import BulletinKind
+from jmabus.events.weather_hazards.offices import IssuingOffice, read_offices
 
 FloodLevel = Literal["none", "advisory", "warning", "danger", "emergency", "unknown"]
 

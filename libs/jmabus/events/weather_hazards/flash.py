@@ -4,17 +4,17 @@ import re
 from collections.abc import Iterator
 from typing import Literal
 
-from jmabus.events.bulletins.listed_areas import Alert, is_concerned, read_listed_areas
-from jmabus.events.bulletins.prose_times import last_time
-from jmabus.events.bulletins.readings import BLANK_READING, QUALIFIERS
-from jmabus.events.bulletins.regions import named_prefectures, region, regions_in_title
-from jmabus.events.bulletins.sections import Passage, Site, named_sites, read_sections
-from jmabus.events.bulletins.tags import Tagged, read_tags
 from jmabus.events.envelope import Envelope, TypedEvent
 from jmabus.events.family import Family
 from jmabus.events.places import NamedArea
 from jmabus.events.reading import Node
+from jmabus.events.regions import named_prefectures, region, regions_in_title
 from jmabus.events.values import Timestamp
+from jmabus.events.weather_hazards.listed_areas import Alert, is_concerned, read_listed_areas
+from jmabus.events.weather_hazards.prose_times import last_time
+from jmabus.events.weather_hazards.readings import BLANK_READING, QUALIFIERS
+from jmabus.events.weather_hazards.sections import Passage, Site, named_sites, read_sections
+from jmabus.events.weather_hazards.tags import Tagged, read_tags
 
 _RECORD_RAIN = Alert("danger", code="1", codes_for_none=("0",))
 _CLOCK = re.compile(r"\s*(\d{1,2})時(?:(\d{1,2})分)?")

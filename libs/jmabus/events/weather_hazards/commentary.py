@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from typing import Literal
 
-from jmabus.events.bulletins.regions import Region, named_prefectures, region, regions_in_title
-from jmabus.events.bulletins.sections import Section, named_sites, read_sections
-from jmabus.events.bulletins.tags import Phenomenon, Tagged, read_tags
 from jmabus.events.envelope import Envelope, Severity, TypedEvent
 from jmabus.events.family import Family
 from jmabus.events.places import NamedArea
 from jmabus.events.reading import Node
+from jmabus.events.regions import Region, named_prefectures, region, regions_in_title
+from jmabus.events.weather_hazards.sections import Section, named_sites, read_sections
+from jmabus.events.weather_hazards.tags import Phenomenon, Tagged, read_tags
 
 CommentaryScope = Literal["national", "regional", "prefectural"]
 

@@ -4,11 +4,11 @@ from typing import Literal
 
 from typing_extensions import TypedDict
 
-from jmabus.events.bulletins.typhoon_shapes import TrackPoint
-from jmabus.events.bulletins.typhoon_track import part, properties, read_track_point
 from jmabus.events.envelope import Envelope, Severity, TypedEvent
 from jmabus.events.family import Family, SeriesParts
 from jmabus.events.reading import Node, children, complain, expect, text
+from jmabus.events.weather_hazards.typhoon_shapes import TrackPoint
+from jmabus.events.weather_hazards.typhoon_track import part, properties, read_track_point
 
 # Those of JMA's remarks after which it sends no more on the cyclone.
 _LAST_REMARKS = ("台風消滅", "台風発生の可能性が小さくなった")

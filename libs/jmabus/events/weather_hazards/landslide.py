@@ -5,19 +5,19 @@ from typing import Literal
 
 from typing_extensions import TypedDict
 
-from jmabus.events.bulletins.listed_areas import (
+from jmabus.events.envelope import Envelope, TypedEvent
+from jmabus.events.family import Family
+from jmabus.events.places import NamedArea, read_place
+from jmabus.events.reading import Node, child
+from jmabus.events.regions import Region, named_prefectures, region
+from jmabus.events.weather_hazards.listed_areas import (
     Alert,
     ListedArea,
     named_municipalities,
     read_listed_areas,
     severity_of,
 )
-from jmabus.events.bulletins.offices import IssuingOffice, read_offices
-from jmabus.events.bulletins.regions import Region, named_prefectures, region
-from jmabus.events.envelope import Envelope, TypedEvent
-from jmabus.events.family import Family
-from jmabus.events.places import NamedArea, read_place
-from jmabus.events.reading import Node, child
+from jmabus.events.weather_hazards.offices import IssuingOffice, read_offices
 
 _ALERT = Alert("danger", code="3", codes_for_none=("0", "1"))
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from jmabus.text.bulletins import alerts, commentary, flood, typhoon
 from jmabus.text.renderer import Renderer
+from jmabus.text.weather_hazards import alerts, commentary, flood, typhoon
 
 RENDERERS: dict[str, Renderer[Any]] = {
     "weather.flood": flood.FLOOD,

@@ -2,18 +2,6 @@
 
 import re
 
-from jmabus.events.bulletins.typhoon_shapes import (
-    CycloneClass,
-    CycloneSize,
-    CycloneStrength,
-    PositionAccuracy,
-    SpeedQualifier,
-    TrackBasis,
-    TrackPoint,
-    WindArea,
-    WindExtent,
-    WindRadius,
-)
 from jmabus.events.compass import COMPASS, Compass
 from jmabus.events.coordinates import Point, point
 from jmabus.events.reading import (
@@ -27,6 +15,18 @@ from jmabus.events.reading import (
     text,
 )
 from jmabus.events.values import number, term, time
+from jmabus.events.weather_hazards.typhoon_shapes import (
+    CycloneClass,
+    CycloneSize,
+    CycloneStrength,
+    PositionAccuracy,
+    SpeedQualifier,
+    TrackBasis,
+    TrackPoint,
+    WindArea,
+    WindExtent,
+    WindRadius,
+)
 
 _BASES: dict[str, TrackBasis] = {
     "実況": "analysis",

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from jmabus.events.bulletins.commentary import CommentaryBody
-from jmabus.events.bulletins.flash import FlashBody
-from jmabus.events.bulletins.readings import Reading
-from jmabus.events.bulletins.sections import Passage, Section, Site
-from jmabus.events.bulletins.tags import Tagged
 from jmabus.events.values import half_width
+from jmabus.events.weather_hazards.commentary import CommentaryBody
+from jmabus.events.weather_hazards.flash import FlashBody
+from jmabus.events.weather_hazards.readings import Reading
+from jmabus.events.weather_hazards.sections import Passage, Section, Site
+from jmabus.events.weather_hazards.tags import Tagged
 from jmabus.text.layout import (
     Block,
     Row,

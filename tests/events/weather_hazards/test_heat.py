@@ -1,15 +1,15 @@
-from tests.events.bulletins.helpers import bulletin, keys
+from tests.events.weather_hazards.helpers import event_of, keys
 from tests.support.checks import rows
 from tests.support.corpus import corpus_event
 
 
 def test_tomorrow_may_be_in_the_next_month():
-    data = bulletin("heat")["data"]
+    data = event_of("heat")["data"]
     assert (data["start_at"], data["end_at"]) == ("2026-08-31T15:00:00Z", "2026-09-01T15:00:00Z")
 
 
 def test_the_figures_come_from_their_own_lists_and_not_from_the_legend():
-    data = bulletin("heat")["data"]
+    data = event_of("heat")["data"]
     assert rows(data["heat_indices"], "name", "wbgt_c") == [
         ("見本", 34),
         ("例ヶ浜", 33),
@@ -19,13 +19,13 @@ def test_the_figures_come_from_their_own_lists_and_not_from_the_legend():
 
 
 def test_other_wording_costs_only_the_figures():
-    event = bulletin("heat", ("石川県は、[^<]*", "暑くなります。"))
+    event = event_of("heat", ("石川県は、[^<]*", "暑くなります。"))
     assert rows([event["data"]], "start_at", "heat_indices", "temperatures") == [(None, [], [])]
     assert (event["severity"], keys(event)) == ("moderate", {"prefecture:17"})
 
 
 def test_each_region_of_an_office_is_a_series():
-    assert bulletin("heat", ("石川県", "富山県"))["series"] != bulletin("heat")["series"]
+    assert event_of("heat", ("石川県", "富山県"))["series"] != event_of("heat")["series"]
 
 
 def test_jmas_sample():

@@ -1,9 +1,8 @@
 """River flood forecasts."""
 
-from jmabus.events.bulletins.flood import FloodBody, RainOutlook
-from jmabus.events.bulletins.flood_gauges import Gauge, GaugeReading
-from jmabus.events.bulletins.flood_inundation import Floodwater, FloodwaterArrival, Inundation
-from jmabus.text.bulletins.alerts import contacts
+from jmabus.events.weather_hazards.flood import FloodBody, RainOutlook
+from jmabus.events.weather_hazards.flood_gauges import Gauge, GaugeReading
+from jmabus.events.weather_hazards.flood_inundation import Floodwater, FloodwaterArrival, Inundation
 from jmabus.text.layout import (
     Block,
     aside,
@@ -19,6 +18,7 @@ from jmabus.text.layout import (
 from jmabus.text.phrases import Phrase, as_written, labelled, noted, some_of
 from jmabus.text.renderer import AnyEvent, Blocks, Parts, Renderer
 from jmabus.text.values import amount, clock, name_of, names, span, word
+from jmabus.text.weather_hazards.alerts import contacts
 
 _LEVELS = {
     "none": Phrase("洪水予報を解除", "River flood alert lifted"),

@@ -4,9 +4,9 @@ from typing import Literal
 
 from typing_extensions import TypedDict
 
-from jmabus.events.bulletins.regions import NATIONAL_TABLE, Region, region
 from jmabus.events.envelope import Envelope
 from jmabus.events.reading import Node, complain
+from jmabus.events.regions import NATIONAL_TABLE, Region, region
 
 Phenomenon = Literal[
     "rain_band", "rain_band_imminent", "rain_band_possible", "record_rain", "intense_snow",

@@ -5,17 +5,17 @@ from typing import Literal
 
 from typing_extensions import TypedDict
 
-from jmabus.events.bulletins.periods import (
+from jmabus.events.places import NamedArea, Place, named
+from jmabus.events.reading import Node, child, children, discard, text
+from jmabus.events.values import Timestamp, term
+from jmabus.events.weather_hazards.periods import (
     NO_PERIOD,
     Periods,
     read_period,
     read_periods,
     referred_period,
 )
-from jmabus.events.bulletins.readings import Reading, read_readings
-from jmabus.events.places import NamedArea, Place, named
-from jmabus.events.reading import Node, child, children, discard, text
-from jmabus.events.values import Timestamp, term
+from jmabus.events.weather_hazards.readings import Reading, read_readings
 
 SectionTopic = Literal["overview", "observation", "forecast", "precautions", "additional"]
 PassageRole = Literal["body", "lead", "period_lead", "caption", "period_note", "note"]

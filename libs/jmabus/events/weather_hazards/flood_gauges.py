@@ -5,10 +5,10 @@ from typing import Literal
 
 from typing_extensions import TypedDict
 
-from jmabus.events.bulletins.periods import Period, Periods, read_periods, referred_period
 from jmabus.events.places import Place, read_place
 from jmabus.events.reading import Node, child, children, discard, expect, peek, text, texts
 from jmabus.events.values import Timestamp, integer, number, term
+from jmabus.events.weather_hazards.periods import Period, Periods, read_periods, referred_period
 
 GaugeQualifier = Literal["missing", "not_calculated", "unknown"]
 RiverTrend = Literal["rising", "steady", "falling"]

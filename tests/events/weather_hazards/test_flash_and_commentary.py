@@ -1,7 +1,7 @@
 import pytest
 
 import jmabus
-from tests.events.bulletins.helpers import bulletin, keys
+from tests.events.weather_hazards.helpers import event_of, keys
 from tests.support.checks import messages, rows
 from tests.support.corpus import corpus_event
 from tests.support.telegrams import telegram
@@ -15,7 +15,7 @@ def readings(sites):
 
 def forecast_with(part):
     """The readings of a part that takes the place of the fixture's waves."""
-    event = bulletin("commentary", (WAVES, part))
+    event = event_of("commentary", (WAVES, part))
     assert event["problems"] == []
     return event["data"]["sections"][3]["sites"][0]["readings"]
 
@@ -26,7 +26,7 @@ def plain_text(title, head_title):
 
 
 def test_record_rain_is_a_figure_for_each_place():
-    event = bulletin("flash")
+    event = event_of("flash")
     sites = event["data"]["sites"]
     assert rows(sites, "code", "code_table", "status") == [
         ("1799100", "municipality", "nearby"),
@@ -40,8 +40,8 @@ def test_record_rain_is_a_figure_for_each_place():
 
 
 def test_the_older_record_rain_reads_alike_from_its_headline_across_midnight():
-    data = bulletin("record_rain")["data"]
-    assert data["phenomena"] == bulletin("flash")["data"]["phenomena"] == ["record_rain"]
+    data = event_of("record_rain")["data"]
+    assert data["phenomena"] == event_of("flash")["data"]["phenomena"] == ["record_rain"]
     assert rows(data["sites"], "name", "status") == [
         ("見本市", "nearby"),
         ("例町", "nearby"),
@@ -55,13 +55,13 @@ def test_the_older_record_rain_reads_alike_from_its_headline_across_midnight():
 
 
 def test_a_later_flash_of_an_episode_does_not_supersede_an_earlier_one():
-    first, second = bulletin("flash"), bulletin("flash", ("_202609011020", "_202609011050"))
+    first, second = event_of("flash"), event_of("flash", ("_202609011020", "_202609011050"))
     assert first["data"]["episode_id"] == second["data"]["episode_id"] == "JPXX202609010950"
     assert first["series"] != second["series"]
 
 
 def test_a_flash_of_an_unknown_kind_still_goes_out():
-    event = bulletin("flash", (">記録雨<", ">記録風<"))
+    event = event_of("flash", (">記録雨<", ">記録風<"))
     assert (event["severity"], len(event["data"]["sites"])) == ("severe", 2)
     assert messages(event) == ["unknown keyword in the headline: '記録風'"]
 
@@ -79,14 +79,14 @@ def test_record_rain_leaves_out_the_areas_that_had_none():
 
 
 def test_commentary_names_its_typhoon_as_the_typhoon_events_do():
-    data, typhoon = bulletin("commentary")["data"], bulletin("typhoon")
+    data, typhoon = event_of("commentary")["data"], event_of("typhoon")
     assert data["phenomena"] == ["typhoon", "heavy_rain", "high_waves"]
     assert data["typhoon_numbers"] == [typhoon["data"]["number"]]
     assert data["cyclone_ids"] == typhoon["event_ids"]
 
 
 def test_commentary_keeps_its_prose_and_tables_in_order():
-    overview, observed, rain, _ = bulletin("commentary")["data"]["sections"]
+    overview, observed, rain, _ = event_of("commentary")["data"]["sections"]
     assert rows(overview["passages"], "role", "text") == [("body", "台風が近づいています。")]
     assert rows(readings(observed["sites"]), "direction", "wind_speed_mps", "at", "remark") == [
         ("southwest", None, "2026-09-01T00:42:00Z", "９月の１位"),
@@ -102,7 +102,7 @@ def test_commentary_keeps_its_prose_and_tables_in_order():
 
 
 def test_each_table_has_its_own_periods():
-    waves, band = readings(bulletin("commentary")["data"]["sections"][3]["sites"])
+    waves, band = readings(event_of("commentary")["data"]["sections"][3]["sites"])
     assert rows([waves], "start_at", "wave_height_m", "swell") == [
         ("2026-09-01T03:00:00Z", 7, True)
     ]
@@ -110,7 +110,7 @@ def test_each_table_has_its_own_periods():
 
 
 def test_a_time_defined_twice_is_no_time():
-    event = bulletin("commentary", ('timeId="2"', 'timeId="1"'))
+    event = event_of("commentary", ('timeId="2"', 'timeId="1"'))
     rain = readings(event["data"]["sections"][2]["sites"])
     assert rows(rain, "start_at", "precipitation_mm") == [(None, 60), (None, None)]
     assert sorted(messages(event)) == ["defined twice: '1'", "no such time: '2'"]
@@ -135,7 +135,7 @@ def test_a_value_is_in_the_unit_of_its_key(tag, unit, written, key, value):
 
 
 def test_a_value_in_an_unknown_unit_is_null():
-    event = bulletin("flash", ('unit="mm" condition', 'unit="in" condition'))
+    event = event_of("flash", ('unit="mm" condition', 'unit="in" condition'))
     assert rows(readings(event["data"]["sites"]), "precipitation_mm") == [(None,), (104.5,)]
     assert messages(event) == ["expected mm or ミリ, found 'in'"]
 
@@ -164,7 +164,7 @@ def test_words_without_a_value_are_kept():
     ],
 )
 def test_one_code_is_kyushu_or_hokkaido_by_its_table(table, expected):
-    event = bulletin(
+    event = event_of(
         "commentary",
         ('<Areas codeType="[^"]*"', f'<Areas codeType="{table}"'),
         ("170020", "011000"),

@@ -1,7 +1,7 @@
 """Typhoon analyses and forecasts."""
 
-from jmabus.events.bulletins.typhoon import TyphoonBody
-from jmabus.events.bulletins.typhoon_shapes import TrackPoint, WindArea
+from jmabus.events.weather_hazards.typhoon import TyphoonBody
+from jmabus.events.weather_hazards.typhoon_shapes import TrackPoint, WindArea
 from jmabus.text.layout import Block, aside, facts, joined, prose, section
 from jmabus.text.phrases import NOTHING, Phrase, as_written, labelled, noted, spaced
 from jmabus.text.renderer import AnyEvent, Blocks, Parts, Renderer

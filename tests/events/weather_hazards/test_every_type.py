@@ -3,15 +3,16 @@ import csv
 import pytest
 
 import jmabus
-from jmabus.events.bulletins import FAMILIES, regions
+from jmabus.events import regions
+from jmabus.events.weather_hazards import FAMILIES
 from tests.events import exceptions
-from tests.events.bulletins.helpers import bulletin
+from tests.events.weather_hazards.helpers import event_of
 from tests.support.corpus import corpus, corpus_files_of
 from tests.support.mutation import assert_nothing_dropped
 from tests.support.telegrams import FIXTURES, telegram
 
 TYPES = [family.type for family in FAMILIES]
-NAMES = sorted(path.stem for path in (FIXTURES / "bulletins").glob("*.xml"))
+NAMES = sorted(path.stem for path in (FIXTURES / "weather_hazards").glob("*.xml"))
 TYPHOON = "台風解析・予報情報"
 
 
@@ -31,8 +32,8 @@ def test_nothing_is_dropped(event_type):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_a_cancellation_without_areas_ends_the_same_series(name):
-    issued = bulletin(name)
-    cancelled = bulletin(
+    issued = event_of(name)
+    cancelled = event_of(
         name,
         ("<InfoType>発表", "<InfoType>取消"),
         ("<Headline>.*</Headline>", "<Headline><Text/></Headline>"),

@@ -5,18 +5,18 @@ from typing import Literal
 
 from typing_extensions import TypedDict
 
-from jmabus.events.bulletins.listed_areas import (
+from jmabus.events.envelope import Envelope, Severity, TypedEvent
+from jmabus.events.family import Family, SeriesParts
+from jmabus.events.places import NamedArea, Place
+from jmabus.events.reading import Node, complain_of_value
+from jmabus.events.regions import Region, named_prefectures, regions_in_title
+from jmabus.events.weather_hazards.listed_areas import (
     Alert,
     ListedArea,
     named_municipalities,
     read_listed_areas,
     severity_of,
 )
-from jmabus.events.bulletins.regions import Region, named_prefectures, regions_in_title
-from jmabus.events.envelope import Envelope, Severity, TypedEvent
-from jmabus.events.family import Family, SeriesParts
-from jmabus.events.places import NamedArea, Place
-from jmabus.events.reading import Node, complain_of_value
 
 TornadoTier = Literal["advisory_area", "subdivision", "district", "municipality"]
 

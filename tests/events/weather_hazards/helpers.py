@@ -5,9 +5,9 @@ from jmabus.events.registry import named_areas
 from tests.support.telegrams import fixture
 
 
-def bulletin(name, *changes):
+def event_of(name, *changes):
     """The event of a fixture, after each `(pattern, replacement)` is applied throughout."""
-    xml = fixture(f"bulletins/{name}").decode()
+    xml = fixture(f"weather_hazards/{name}").decode()
     for pattern, replacement in changes:
         xml, count = re.subn(pattern, replacement, xml, flags=re.DOTALL)
         assert count, f"{name} has no {pattern}"

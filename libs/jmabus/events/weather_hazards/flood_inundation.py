@@ -2,10 +2,10 @@
 
 from typing_extensions import TypedDict
 
-from jmabus.events.bulletins.flood_gauges import districts
 from jmabus.events.places import Place, read_place
 from jmabus.events.reading import Node, child, children, discard, expect, peek, text
 from jmabus.events.values import Timestamp, number, term, time
+from jmabus.events.weather_hazards.flood_gauges import districts
 
 
 class InundatedArea(Place):
