@@ -33,11 +33,11 @@ def command(service: str, until_stdin_closes: bool) -> None:
     async def run(bus: Bus, _topics: Topics) -> None:
         context = Context.load(service, bus)
         configure_logs(service, context.settings.log_level)
-        for name in unknown_variables(os.environ):
-            log.warning("%s is not a setting of jmabus%s", name, suggestion_for(name))
         if until_stdin_closes:
             _end_with_parent()
-        loaded = load_service(service)
+        loaded = load_service(service)  # first, so that its own settings are known
+        for name in unknown_variables(os.environ):
+            log.warning("%s is not a setting of jmabus%s", name, suggestion_for(name))
         settle_heap()
         await until_signalled(serve(loaded, context))
         log.info("stopped")
