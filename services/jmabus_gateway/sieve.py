@@ -1,11 +1,11 @@
 """Which entries of the journal pass a filter. Each is judged once, however many readers ask."""
 
 import time
-from collections import OrderedDict
 from collections.abc import Hashable, Iterator
 from functools import lru_cache
 from weakref import WeakValueDictionary
 
+from jmabus.bus.recent import Recent
 from jmabus.client.filter import Filter
 from jmabus.client.selection import Selection
 from jmabus.events.values import timestamp_at
@@ -76,14 +76,12 @@ class Sieves:
 
     def __init__(self) -> None:
         self._in_use: WeakValueDictionary[Hashable, Sieve] = WeakValueDictionary()
-        self._recent: OrderedDict[Hashable, Sieve] = OrderedDict()
+        self._recent: Recent[Hashable, Sieve] = Recent(IDLE_SIEVES)
+        """Keeps a sieve alive between one request and the next."""
 
     def get(self, key: Hashable, wanted: Filter) -> Sieve:
         sieve = self._in_use.get(key) or self._in_use.setdefault(key, Sieve(wanted))
-        self._recent[key] = sieve
-        self._recent.move_to_end(key)
-        if len(self._recent) > IDLE_SIEVES:
-            self._recent.popitem(last=False)
+        self._recent.put(key, sieve)
         return sieve
 
 

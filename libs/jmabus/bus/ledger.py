@@ -1,11 +1,10 @@
 """What a lane has published: enough to drop a duplicate and to mark a late arrival."""
 
-from collections import OrderedDict
-
 import orjson
 
 from jmabus.bus.headers import Arrival, event_headers
 from jmabus.bus.interface import Bus, Offsets, Outgoing
+from jmabus.bus.recent import Recent
 from jmabus.bus.topics import Topics
 from jmabus.bus.window import read_between
 from jmabus.events.order import is_future_dated
@@ -20,8 +19,8 @@ class Ledger:
     def __init__(self, topics: Topics, lane: Lane) -> None:
         self._topics = topics
         self._lane = lane
-        self._ids: OrderedDict[str, None] = OrderedDict()
-        self._latest: OrderedDict[str, str] = OrderedDict()
+        self._ids: Recent[str, None] = Recent(CAPACITY)
+        self._latest: Recent[str, str] = Recent(CAPACITY)
         self.written: Offsets = {}
         """How far the lane's public topics are known to be written."""
 
@@ -37,7 +36,7 @@ class Ledger:
         return record
 
     def record(self, event: Event, arrival: Arrival) -> Outgoing:
-        event["superseded"] = event["order"] < self._latest.get(event["series"], "")
+        event["superseded"] = event["order"] < self._latest_order(event["series"])
         headers = event_headers(event, arrival, self._lane)
         return Outgoing(
             self._topics.for_event(event), event["series"], orjson.dumps(event), headers
@@ -45,7 +44,7 @@ class Ledger:
 
     def forget(self, event_id: str) -> None:
         """Let an id in again, because its record was never written."""
-        self._ids.pop(event_id, None)
+        self._ids.discard(event_id)
 
     def advance(self, acknowledged: Offsets) -> None:
         public = self._topics.events(self._lane)
@@ -68,10 +67,9 @@ class Ledger:
         self.advance(end)
 
     def _note(self, event_id: str, series: str, order: str, received_at: float) -> None:
-        self._ids[event_id] = None
-        if order > self._latest.get(series, "") and not is_future_dated(order, received_at):
-            self._latest[series] = order
-            self._latest.move_to_end(series)
-        for remembered in (self._ids, self._latest):
-            if len(remembered) > CAPACITY:
-                remembered.popitem(last=False)
+        self._ids.put(event_id, None)
+        if order > self._latest_order(series) and not is_future_dated(order, received_at):
+            self._latest.put(series, order)
+
+    def _latest_order(self, series: str) -> str:
+        return self._latest.get(series) or ""

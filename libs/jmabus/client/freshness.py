@@ -1,12 +1,13 @@
 """Whether silence can be trusted: a fresh heartbeat, a working source, and nothing left unread."""
 
-from collections import OrderedDict, deque
+from collections import deque
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, get_args
 
 from jmabus.bus.heartbeats import MISSED_BEATS, Heartbeat, HeartbeatLane, is_fresh, offsets_of
 from jmabus.bus.interface import Partition
+from jmabus.bus.recent import Recent
 
 Trouble = Literal["silent", "no_source", "behind"]
 
@@ -54,17 +55,17 @@ class Freshness:
     """The heartbeats heard lately. One of these can judge any number of consumers."""
 
     def __init__(self) -> None:
-        self._lanes: dict[str, OrderedDict[str, deque[_Heard]]] = {}
+        self._lanes: dict[str, Recent[str, deque[_Heard]]] = {
+            lane: Recent(MAX_INSTANCES) for lane in _LANES
+        }
 
     def hear(self, beat: Heartbeat, now: float) -> None:
         if beat["lane"] not in _LANES:
             return
-        instances = self._lanes.setdefault(beat["lane"], OrderedDict())
-        heard = instances.pop(beat["instance"], None) or deque(maxlen=MISSED_BEATS + 1)
+        instances = self._lanes[beat["lane"]]
+        heard = instances.get(beat["instance"]) or deque(maxlen=MISSED_BEATS + 1)
         heard.append(_Heard(beat, now))
-        instances[beat["instance"]] = heard
-        if len(instances) > MAX_INSTANCES:
-            instances.popitem(last=False)
+        instances.put(beat["instance"], heard)
 
     def status(
         self, lanes: Collection[str], positions: Mapping[Partition, int], now: float
@@ -74,7 +75,7 @@ class Freshness:
         return Status({lane: trouble for lane, trouble in troubles.items() if trouble})
 
     def _trouble(self, lane: str, positions: Mapping[Partition, int], now: float) -> Trouble | None:
-        alive = [heard for heard in self._lanes.get(lane, {}).values() if heard[-1].is_fresh(now)]
+        alive = [heard for heard in self._lanes[lane].values() if heard[-1].is_fresh(now)]
         if not alive:
             return "silent"
         # One replica with a source is enough.

@@ -1,7 +1,6 @@
 """Each event once, and never a step backwards in its series."""
 
-from collections import OrderedDict
-
+from jmabus.bus.recent import Recent
 from jmabus.events.order import is_future_dated
 from jmabus.events.registry import Event
 
@@ -13,28 +12,24 @@ class Gate:
     """It does not depend on any filter, so one gate can serve many selections."""
 
     def __init__(self, capacity: int = CAPACITY) -> None:
-        self._capacity = capacity
         # An order ends in its event's id, so the latest order also stops a repeat.
-        self._latest: OrderedDict[str, str] = OrderedDict()
-        self._future_dated: OrderedDict[str, str] = OrderedDict()
+        self._latest: Recent[str, str] = Recent(capacity)
+        self._future_dated: Recent[str, None] = Recent(capacity)
 
     def admit(self, event: Event, received_at: float) -> bool:
         """Whether the event is news. `received_at` is when the pipeline got its telegram."""
         order, series = event["order"], event["series"]
-        if order <= self._latest.get(series, "") or event["id"] in self._future_dated:
+        if order <= self._latest_order(series) or event["id"] in self._future_dated:
             return False
         if is_future_dated(order, received_at):
-            self._remember(self._future_dated, event["id"], order)
+            self._future_dated.put(event["id"], None)
         else:
             for key in (*_merged_series(event), series):
-                self._remember(self._latest, key, max(order, self._latest.get(key, "")))
+                self._latest.put(key, max(order, self._latest_order(key)))
         return True
 
-    def _remember(self, memory: OrderedDict[str, str], key: str, order: str) -> None:
-        memory[key] = order
-        memory.move_to_end(key)
-        if len(memory) > self._capacity:
-            memory.popitem(last=False)
+    def _latest_order(self, series: str) -> str:
+        return self._latest.get(series) or ""
 
 
 def _merged_series(event: Event) -> list[str]:

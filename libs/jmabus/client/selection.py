@@ -1,7 +1,6 @@
 """A filter with a memory, so that it never swallows the all-clear."""
 
-from collections import OrderedDict
-
+from jmabus.bus.recent import Recent
 from jmabus.client.digest import Digest
 from jmabus.client.filter import Filter
 from jmabus.events.registry import Event
@@ -17,8 +16,7 @@ class Selection:
 
     def __init__(self, wanted: Filter, capacity: int = CAPACITY) -> None:
         self._wanted = wanted
-        self._capacity = capacity
-        self._followed: OrderedDict[str, float | None] = OrderedDict()
+        self._followed: Recent[str, float | None] = Recent(capacity)
         """What has matched, with the time after which it is let go, once that is known."""
 
     def admit(self, digest: Digest, now: float) -> bool:
@@ -60,7 +58,7 @@ class Selection:
         return False
 
     def _follows(self, digest: Digest, now: float) -> bool:
-        ends = (self._followed.get(thread, 0) for thread in digest.threads)
+        ends = (self._followed.get(thread) for thread in digest.threads if thread in self._followed)
         return any(end is None or now < end for end in ends)
 
     def _follow(self, digest: Digest, now: float) -> None:
@@ -72,10 +70,8 @@ class Selection:
             and event["action"] != "cancel"
         )
         for thread in digest.threads:
-            end = self._followed.pop(thread, None)
-            self._followed[thread] = (end or now + AFTERMATH_S) if is_over else None
-        while len(self._followed) > self._capacity:
-            self._followed.popitem(last=False)
+            end = (self._followed.get(thread) or now + AFTERMATH_S) if is_over else None
+            self._followed.put(thread, end)
 
 
 def _has_expired(event: Event, now: float) -> bool:

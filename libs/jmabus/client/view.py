@@ -1,6 +1,5 @@
 """What is in force now, and each change to it."""
 
-from collections import OrderedDict
 from collections.abc import Callable, Iterable
 from contextlib import aclosing
 from typing import Any, cast, get_args
@@ -8,6 +7,7 @@ from typing import Any, cast, get_args
 import orjson
 
 from jmabus.bus.interface import Bus, Record
+from jmabus.bus.recent import Recent
 from jmabus.bus.window import read_between
 from jmabus.client.areas import fault_of, may_overlap, whole_city
 from jmabus.client.connection import Connection
@@ -43,7 +43,7 @@ class StateView(Stream[StateChange]):
         super().__init__(["state"], start, group, on_status, connection)
         self._keys = frozenset(map(_checked, keys))
         self._values: dict[str, StateValue] = {}
-        self._seen: OrderedDict[str, None] = OrderedDict()
+        self._seen: Recent[str, None] = Recent(REMEMBERED_CHANGES)
         self._state_feeds: list[Feed] = []
         self._wants_changes = False
 
@@ -89,9 +89,7 @@ class StateView(Stream[StateChange]):
         change = _decode(record, "id") if self._wants(record.key or "") else None
         if change is None or change["id"] in self._seen:
             return None
-        self._seen[change["id"]] = None
-        if len(self._seen) > REMEMBERED_CHANGES:
-            self._seen.popitem(last=False)
+        self._seen.put(change["id"], None)
         return cast(StateChange, change)
 
     def _recall(self, record: Record) -> None:
