@@ -34,6 +34,7 @@ async def service(context: Context) -> AsyncIterator[list[Job]]:
         context.app.add_routes(Api(context.bus, settings, journal, lanes, streams, worker).routes())
         context.app.add_routes(page_routes())
         Guards(settings).install(context.app)
+        context.http_idle_s = settings.gateway_write_timeout
         context.app.on_shutdown.append(streams.end_all)
         yield [*readers.jobs(), streams.give_turns, streams.keep_beating]
 

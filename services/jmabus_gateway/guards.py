@@ -46,8 +46,6 @@ class Guards:
     def install(self, app: web.Application) -> None:
         """Call it once the routes are there."""
         app.middlewares.append(self._guard)
-        # aiohttp would wait an hour for a request, and an application has no public say in that.
-        app._handler_args = {"keepalive_timeout": self._settings.gateway_write_timeout}
         app.on_response_prepare.append(self._add_headers)
         for resource in app.router.resources():
             for status in ("200", "500", "503"):

@@ -78,11 +78,11 @@ class Lanes:
     def _lane(self, name: str, condition: Condition) -> LaneStatus:
         beat = self._latest.get(name)
         sources = beat["sources"] if beat else []
+        if condition == "no_source" and not sources:
+            condition = "not_configured"
         return {
             "lane": name,
-            "condition": "not_configured"
-            if condition == "no_source" and not sources
-            else condition,
+            "condition": condition,
             "heard_at": beat["origin_at"] if beat else None,
             "sources": sources,
         }

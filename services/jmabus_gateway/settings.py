@@ -32,7 +32,7 @@ class GatewaySettings(Settings):
 
     @field_validator("gateway_token")
     @classmethod
-    def _fits_a_header(cls, token: SecretStr | None) -> SecretStr | None:
+    def _check_token(cls, token: SecretStr | None) -> SecretStr | None:
         if token is not None and not re.fullmatch(r"[!-~]+", token.get_secret_value()):
             raise ValueError("expected printable ASCII with no spaces")
         return token

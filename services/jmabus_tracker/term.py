@@ -14,7 +14,7 @@ from jmabus.bus.headers import Arrival
 from jmabus.bus.heartbeats import add_offsets, heartbeat_record, new_heartbeat, read_heartbeat
 from jmabus.bus.interface import Offsets, Producer, Record
 from jmabus.events.values import timestamp_at
-from jmabus.runtime.service import Context
+from jmabus.runtime.service import Context, run_together
 from jmabus.state import Step
 from jmabus.state.news import RULES_BY_TYPE, News, read_news
 from jmabus_tracker.journal import Journal
@@ -54,17 +54,8 @@ class Term:
         bulk = [self._topics.named("weather-bulk")]
         await self._recover([*urgent, *bulk])
         self._context.health.ready(PART)
-        jobs = (self._follow_warnings(urgent), self._follow_snapshots(bulk), self._listen())
-        tasks = [asyncio.create_task(job) for job in (*jobs, self._beat())]
-        try:
-            # Not `gather`, whose own cancellation would cut the readers' closing short.
-            done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_EXCEPTION)
-            for task in done:
-                task.result()
-        finally:
-            for task in tasks:
-                task.cancel()
-            await asyncio.gather(*tasks, return_exceptions=True)
+        followers = [self._follow_warnings(urgent), self._follow_snapshots(bulk)]
+        await run_together([*followers, self._listen(), self._beat()])
 
     async def _recover(self, inputs: list[str]) -> None:
         recovered = await recover(self._bus, self._topics.tracked)

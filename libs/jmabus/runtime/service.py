@@ -25,6 +25,8 @@ KAFKA_CHECK_S = 2
 RETRY_S = 0.5
 HTTP_DRAIN_S = 1.5
 """aiohttp waits this long twice. With the jobs' own last deadlines, a stop takes under 10 s."""
+HTTP_IDLE_S = 3630
+"""aiohttp's own default, which outlasts a proxy's."""
 
 log = logging.getLogger(__name__)
 
@@ -47,6 +49,8 @@ class Context:
     health: Health = field(default_factory=Health)
     app: web.Application = field(default_factory=web.Application)
     """A service adds its own routes here, before it yields its jobs."""
+    http_idle_s: float = HTTP_IDLE_S
+    """How long a connection may go without a request. A service may set it with its routes."""
     port: int | None = None
     """The HTTP port, once it is open."""
 
@@ -132,6 +136,7 @@ async def _running(jobs: Iterable[Awaitable[object]]) -> AsyncIterator[_Tasks]:
 
 
 async def _first_to_end(tasks: _Tasks) -> None:
+    # Not `gather`, whose own cancellation would cut the jobs' clean-up short.
     done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
     for task in done:
         task.result()
@@ -141,7 +146,12 @@ async def _first_to_end(tasks: _Tasks) -> None:
 async def _listening(context: Context) -> AsyncIterator[None]:
     host, port = context.settings.http_host, context.settings.http_port
     context.app.add_routes(operations_routes(context.health))
-    runner = web.AppRunner(context.app, access_log=None, shutdown_timeout=HTTP_DRAIN_S)
+    runner = web.AppRunner(
+        context.app,
+        access_log=None,
+        keepalive_timeout=context.http_idle_s,
+        shutdown_timeout=HTTP_DRAIN_S,
+    )
     await runner.setup()
     try:
         try:
