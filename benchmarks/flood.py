@@ -2,8 +2,8 @@
 
 Run from the project's root: `python -m benchmarks.flood`.
 
-Before each contender's turn the routine lane's backlog of national snapshots is topped up, and the
-urgent lane is sent the largest urgent telegram of the corpus.
+Before each contender's turn, both lanes' backlogs are topped up. The routine lane gets national
+snapshots. No urgent telegram of JMA's is that large, so that lane gets the same body as a warning.
 """
 
 import itertools
@@ -12,34 +12,41 @@ from functools import partial
 
 from benchmarks import race, rig, rounds
 from benchmarks.race import BARE, LANE
-from jmabus.telegram import peek
-from jmabus.telegram.catalogue import look_up
-from tests.support.snapshot import national_snapshot
+from tests.support import snapshot
 
 ROUNDS = 12
 AIM = 1.5
-BACKLOG = 24
+BACKLOG = 12
+"""Of each lane."""
+WARNING_TITLE = "気象警報・注意報（Ｒ０６）（大雨）"
 
 
 class Flood:
     def __init__(self, services: rig.Rig) -> None:
-        telegrams = (path.read_bytes() for path in rounds.corpus_paths())
-        urgent = (xml for xml in telegrams if look_up(peek(xml).title).lane == "urgent")
-        self.urgent = rig.dated_now(max(urgent, key=len))
-        self.snapshot = rig.dated_now(national_snapshot())
+        xml = rig.dated_now(snapshot.national_snapshot())
+        self.megabytes = len(xml) / 1e6
+        self._by_topic = {
+            services.topics.named("weather-bulk"): xml,
+            services.topics.named("weather"): xml.replace(
+                snapshot.TITLE.encode(), WARNING_TITLE.encode()
+            ),
+        }
         self._services = services
         self._moments = itertools.count(time.time() - 600)
-        self._sent = 0
+        self._sent = dict.fromkeys(self._by_topic, 0)
 
-    async def waiting(self) -> int:
-        bulk = self._services.topics.named("weather-bulk")
-        return self._sent - await self._services.published([bulk])
+    async def waiting(self) -> dict[str, int]:
+        """How many telegrams have yet to come out, by public topic."""
+        published = self._services.published
+        return {topic: sent - await published([topic]) for topic, sent in self._sent.items()}
 
     async def top_up(self) -> None:
-        snapshots = [self.snapshot] * (BACKLOG - await self.waiting())
-        self._sent += len(snapshots)
-        telegrams = [rig.sent_again(xml, next(self._moments)) for xml in [self.urgent, *snapshots]]
-        await self._services.send([rig.Frame(xml) for xml in telegrams])
+        frames = []
+        for topic, waiting in (await self.waiting()).items():
+            for _ in range(BACKLOG - waiting):
+                frames.append(rig.Frame(rig.sent_again(self._by_topic[topic], next(self._moments))))
+                self._sent[topic] += 1
+        await self._services.send(frames)
 
 
 async def measure(services: rig.Rig) -> tuple[Flood, dict[str, list[list[float]]]]:
@@ -49,7 +56,7 @@ async def measure(services: rig.Rig) -> tuple[Flood, dict[str, list[list[float]]
         async def flooded_pass(contender: str) -> list[float]:
             await flood.top_up()
             delays = await track.one_pass(contender)
-            assert await flood.waiting(), "the flood ran dry: raise BACKLOG"
+            assert all((await flood.waiting()).values()), "a lane ran dry: raise BACKLOG"
             return delays
 
         contenders = {name: partial(flooded_pass, name) for name in (LANE, BARE)}
@@ -61,8 +68,7 @@ def main() -> bool:
     flood, passes = rig.run(measure)
     ours, bare = (race.percentile(race.pooled(passes[name]), 99) for name in (LANE, BARE))
     print(
-        f"EEW during a flood of {len(flood.snapshot) / 1e6:.1f} MB routine and "
-        f"{len(flood.urgent) / 1e6:.1f} MB urgent telegrams, over {ROUNDS} rounds.\n"
+        f"EEW while {flood.megabytes:.1f} MB telegrams flood both other lanes: {ROUNDS} rounds.\n"
     )
     print(race.delay_table(passes))
     verdict = rounds.verdict(must=True, aim=ours / bare <= AIM)
