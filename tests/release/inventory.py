@@ -1,6 +1,9 @@
-"""Every public name, one fact a line. An addition adds lines; any other change loses one."""
+"""The public surface, one fact a line. An addition adds lines; any other change loses one."""
+
+import json
 
 import click
+import yaml
 
 from jmabus.bus.dead_letters import DEAD_LETTER_HEADERS
 from jmabus.bus.headers import EVENT_HEADERS
@@ -9,6 +12,8 @@ from jmabus.bus.topics import topic_specs
 from jmabus.environment import variable
 from jmabus_cli.main import main
 from jmabus_cli.services import SERVICES
+from tests.release.behaviour import behaviour
+from tests.release.frozen_sets import ROOT
 from tests.release.python_names import python_lines
 from tools.generate import metrics, settings
 
@@ -23,7 +28,12 @@ def inventory():
         "header of an event": EVENT_HEADERS,
         "header of a dead letter": DEAD_LETTER_HEADERS,
         "metric": _metric_lines(),
+        "chart": chart_lines(chart_values()),
     }
+    return as_lines(sections | behaviour())
+
+
+def as_lines(sections):
     return {f"{section}: {line}" for section, lines in sections.items() for line in lines}
 
 
@@ -43,17 +53,30 @@ def command_lines(name, command):
 
 
 def _parameter_facts(parameter):
+    if not parameter.required and parameter.nargs == 1:
+        default = parameter.to_info_dict()["default"]
+        yield f"defaults to {float(default) if type(default) is int else default!r}"  # 1 is 1.0
     if getattr(parameter, "is_flag", False):
         yield "is a flag"
         return
     if isinstance(parameter.type, click.Choice):
         yield from (f"takes {choice!r}" for choice in parameter.type.choices)
-        if isinstance(parameter.default, str):
-            yield f"defaults to {parameter.default!r}"
     else:
         yield f"takes {parameter.type.name.removesuffix(' range')}"
     if parameter.multiple or parameter.nargs == -1:
         yield "may be repeated"
+
+
+def chart_values():
+    return yaml.safe_load((ROOT / "helm/jmabus/values.yaml").read_text(encoding="utf-8"))
+
+
+def chart_lines(values, path=""):
+    for key, value in values.items():
+        if isinstance(value, dict) and value:
+            yield from chart_lines(value, f"{path}{key}.")
+        else:
+            yield f"{path}{key} defaults to {json.dumps(value, sort_keys=True)}"
 
 
 def _setting_lines():

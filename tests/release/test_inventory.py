@@ -1,13 +1,15 @@
-"""No name that a release made public goes away, and the check of that can fail."""
+"""Nothing that a release made public goes away, and the check of that can fail."""
 
+import copy
 import re
 
 import click
 import pytest
 
 from jmabus.client import FilterError, subscribe
+from jmabus_cli.main import main
 from tests.release import frozen_sets
-from tests.release.inventory import command_lines, inventory
+from tests.release.inventory import chart_lines, chart_values, command_lines, inventory
 from tests.release.python_names import public_names, signature_lines
 
 
@@ -72,3 +74,43 @@ def test_only_an_extension_of_a_command_passes(parameters, is_break):
     new = command_lines("c", click.Command("c", params=parameters))
 
     assert bool(set(old) - set(new)) == is_break
+
+
+@pytest.mark.parametrize(
+    ("name", "flag", "default", "is_break"),
+    [
+        ("broker", "--port", 9093, True),
+        ("up", "--source", "files", True),
+        ("tail", "--count", 10, True),
+        ("tail", "--from-beginning", True, True),
+        ("replay", "--speed", 2, True),
+        ("replay", "--speed", 1.0, False),
+    ],
+)
+def test_a_flag_keeps_its_default(name, flag, default, is_break):
+    command = main.get_command(None, name)
+    changed = copy.copy(command)
+    changed.params = list(map(copy.copy, command.params))
+    next(each for each in changed.params if flag in each.opts).default = default
+
+    lost = set(command_lines(name, command)) - set(command_lines(name, changed))
+
+    assert bool(lost) == is_break
+
+
+@pytest.mark.parametrize(
+    ("section", "key", "value", "lost"),
+    [
+        ("gateway", "eew", True, "gateway.eew defaults to false"),
+        ("topics", "prefix", "jp.", 'topics.prefix defaults to "jma."'),
+        ("eew", "replicas", 1, "eew.replicas defaults to 2"),
+        ("gateway", "corsOrigins", ["*"], "gateway.corsOrigins defaults to []"),
+        ("pod", "nodeSelector", {"zone": "a"}, "pod.nodeSelector defaults to {}"),
+        ("gateway", "aNewValue", 1, None),
+    ],
+)
+def test_a_chart_value_keeps_its_default(section, key, value, lost):
+    changed = chart_values()
+    changed[section][key] = value
+
+    assert set(chart_lines(chart_values())) - set(chart_lines(changed)) == {lost} - {None}
