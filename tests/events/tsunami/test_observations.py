@@ -79,7 +79,7 @@ def test_the_current_wave_that_only_the_schema_allows():
         <jmx_eb:TsunamiHeight type="津波の高さ" unit="m">2.2</jmx_eb:TsunamiHeight>
         </CurrentHeight>"""
     wave = gauge(COASTAL, "61091", {"</MaxHeight>": current})["current_wave"]
-    assert_has(wave, since_at="2030-04-01T03:10:00Z", at="2030-04-01T03:15:00Z", height_m=2.2)
+    assert_has(wave, start_at="2030-04-01T03:10:00Z", at="2030-04-01T03:15:00Z", height_m=2.2)
 
 
 def test_a_report_after_the_lifting_is_not_grave_for_the_heights_it_repeats():

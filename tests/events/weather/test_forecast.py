@@ -77,8 +77,10 @@ def test_quantities_have_their_unit_in_the_key():
     old, snapshot = weather("warning_vpww53"), weather("snapshot")
     *directions, speed = forecast(old, "wind")["quantities"]
     assert rows(directions, "direction", "becoming") == [("southeast", False), ("west", True)]
-    assert rows([speed], "sub_area", "speed_mps") == [("海上", 17)]
-    assert rows(forecast(old, "heavy_rain")["quantities"], "rainfall_mm", "window_h") == [(70, 1)]
+    assert rows([speed], "sub_area", "wind_speed_mps") == [("海上", 17)]
+    assert rows(forecast(old, "heavy_rain")["quantities"], "precipitation_mm", "window_h") == [
+        (70, 1)
+    ]
     assert rows(forecast(old, "frost")["quantities"], "temperature_c") == [(-1,)]
     snow, fog = (forecast(snapshot, each)["quantities"] for each in ("heavy_snow", "dense_fog"))
     assert rows(snow, "snowfall_cm", "window_h") == [(45, 12)]
@@ -87,7 +89,7 @@ def test_quantities_have_their_unit_in_the_key():
 
 def test_a_number_in_another_unit_is_not_passed_off():
     event = weather("warning_vpww53", ('unit="m/s"', 'unit="ノット"'))
-    assert forecast(event, "wind")["quantities"][-1]["speed_mps"] is None
+    assert forecast(event, "wind")["quantities"][-1]["wind_speed_mps"] is None
     assert set(messages(event)) == {"expected m/s, found 'ノット'", "not understood: '17'"}
 
 
@@ -160,7 +162,7 @@ def test_an_outlook_joins_its_series_by_municipality_and_hazard():
         ("2030-09-01T06:00:00Z", "danger", 4),
         ("2030-09-01T09:00:00Z", None, None),
     ]
-    assert rows(rain["forecast"]["quantities"], "end_at", "rainfall_mm", "window_h") == [
+    assert rows(rain["forecast"]["quantities"], "end_at", "precipitation_mm", "window_h") == [
         ("2030-09-02T03:00:00Z", 220, 24)
     ]
     assert rows(wind["forecast"]["quantities"], "sub_area", "with_snow") == [("陸上", True)]

@@ -285,4 +285,4 @@ def test_area_keys_name_prefectures_and_municipalities_but_no_coast():
 
 def test_an_area_is_summarised():
     summary = area(weather("warning"), "170000")["summary"]
-    assert rows([summary], "change", "uniform", "representative") == [("kinds", False, True)]
+    assert rows([summary], "change", "uniform", "is_representative") == [("kinds", False, True)]

@@ -94,7 +94,7 @@ def test_commentary_keeps_its_prose_and_tables_in_order():
     ]
     assert rows(rain["passages"], "role", "start_at") == [("period_lead", "2026-08-31T15:00:00Z")]
     assert rows(
-        readings(rain["sites"]), "end_at", "local_area", "precipitation_mm", "value_qualifier"
+        readings(rain["sites"]), "end_at", "sub_area", "precipitation_mm", "value_qualifier"
     ) == [
         ("2026-09-01T15:00:00Z", "山地", 60, None),
         ("2026-09-02T15:00:00Z", "山地", None, "unknown"),
@@ -147,13 +147,13 @@ def test_risks_and_changing_winds():
         <WindDirectionPart><Becoming><TimeModifier>のち</TimeModifier>
         <jmx_eb:WindDirection refID="1">北</jmx_eb:WindDirection></Becoming></WindDirectionPart>"""
     )
-    assert (risk["element"], risk["kind"]) == ("risk", {"code": "30", "name": "警報級"})
+    assert (risk["measure"], risk["kind"]) == ("risk", {"code": "30", "name": "警報級"})
     assert (wind["phase"], wind["modifier"], wind["direction"]) == ("becoming", "のち", "north")
 
 
 def test_words_without_a_value_are_kept():
     (reading,) = forecast_with("<WaveHeightPart><Sentence>大しけ</Sentence></WaveHeightPart>")
-    assert (reading["element"], reading["sentence"]) == (None, "大しけ")
+    assert (reading["measure"], reading["sentence"]) == (None, "大しけ")
 
 
 @pytest.mark.parametrize(
@@ -222,7 +222,7 @@ def test_a_stray_reference_beside_a_stated_time_costs_nothing():
             for section in corpus_event(pattern)["data"]["sections"]
             for site in section["sites"]
             for reading in site["readings"]
-            if reading["element"] == "snow_depth"
+            if reading["measure"] == "snow_depth"
         ]
 
     stray = depths("superseded/85(82)_02_04_250630_*")

@@ -71,7 +71,7 @@ class MaxWave(ObservedWave):
 class CurrentWave(ObservedWave):
     """The waves of a recent period, which ends at `at`."""
 
-    since_at: Timestamp | None
+    start_at: Timestamp | None
     """The start of the period."""
 
 
@@ -155,7 +155,7 @@ def _read_max_wave(wave: Node) -> MaxWave:
 def _read_current_wave(wave: Node) -> CurrentWave:
     condition = read_condition(wave, MISSING)
     return {
-        "since_at": time(wave, "StartTime"),
+        "start_at": time(wave, "StartTime"),
         "at": time(wave, "EndTime"),
         **read_height(wave, condition),
         "missing": MISSING in condition.words,

@@ -1,4 +1,4 @@
-"""What a storm surge warning adds: its stretches of coast, and the offices behind it."""
+"""What a storm surge warning adds: its stretches of coast, with their defences."""
 
 from itertools import zip_longest
 from typing import Literal
@@ -9,15 +9,8 @@ from jmabus.events.places import Place, read_place
 from jmabus.events.reading import Node, child, children, discard, expect, text
 from jmabus.events.values import number, term
 
-OfficeRole = Literal["weather", "water_level", "prefecture", "supplementary"]
 DefenceMeasure = Literal["levee_crest", "design_tide_level"]
 
-_ROLES: dict[str, OfficeRole] = {
-    "気象関係": "weather",
-    "水位関係": "water_level",
-    "都道府県": "prefecture",
-    "補足情報担当": "supplementary",
-}
 _MEASURES: dict[str, DefenceMeasure] = {
     "堤防天端高": "levee_crest",
     "設計高潮位": "design_tide_level",
@@ -57,32 +50,9 @@ class Coast(Place):
     """Its points of reference."""
 
 
-class WarningOffice(Place):
-    """An office that shares in a warning, or can say more about it."""
-
-    role: OfficeRole | None
-    """What it answers for."""
-    contact: str | None
-    """How to reach it, as written."""
-    url: str | None
-    """Its web address."""
-
-
 def read_coasts(body: Node) -> list[Coast]:
     additions = children(child(body, "AdditionalInfo"), "TidalWarningAddition")
     return [coast for addition in additions for coast in _coasts(addition)]
-
-
-def read_offices(body: Node) -> list[WarningOffice]:
-    return [
-        {
-            **read_place(office),
-            "role": term(office, "@type", _ROLES),
-            "contact": text(office, "ContactInfo"),
-            "url": text(office, "URI"),
-        }
-        for office in children(child(body, "OfficeInfo"), "Office")
-    ]
 
 
 def read_municipalities(area: Node) -> list[Place]:

@@ -11,8 +11,8 @@ from jmabus.events.values import half_width, number, term, time
 from jmabus.events.weather.clock import Spans, read_reference
 from jmabus.events.weather.quantity_shapes import (
     Humidity,
+    Precipitation,
     Quantity,
-    Rainfall,
     Scope,
     Snowfall,
     SurgeStage,
@@ -106,14 +106,14 @@ def _wind_speed(value: Node, scope: Scope) -> WindSpeed | None:
     return {
         "measure": "wind_speed",
         **scope,
-        "speed_mps": _amount(value, "m/s"),
+        "wind_speed_mps": _amount(value, "m/s"),
         "with_snow": _with_snow(value),
     }
 
 
-def _rainfall(value: Node, scope: Scope) -> Rainfall:
+def _precipitation(value: Node, scope: Scope) -> Precipitation:
     amount, window_h = _amount(value, "mm"), _window_h(value)
-    return {"measure": "rainfall", **scope, "rainfall_mm": amount, "window_h": window_h}
+    return {"measure": "precipitation", **scope, "precipitation_mm": amount, "window_h": window_h}
 
 
 def _snowfall(value: Node, scope: Scope) -> Snowfall:
@@ -146,7 +146,7 @@ def _temperature(value: Node, scope: Scope) -> Temperature | None:
 
 _READERS: dict[str, Callable[[Node, Scope], Quantity | None]] = {
     "WindSpeed": _wind_speed,
-    "Precipitation": _rainfall,
+    "Precipitation": _precipitation,
     "SnowfallDepth": _snowfall,
     "Visibility": _visibility,
     "Humidity": _humidity,

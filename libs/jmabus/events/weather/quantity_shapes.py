@@ -39,18 +39,18 @@ class WindSpeed(Scope):
 
     measure: Literal["wind_speed"]
     """Which quantity this is."""
-    speed_mps: float | None
+    wind_speed_mps: float | None
     """The highest mean speed, in metres per second."""
     with_snow: bool
     """True if the wind will drive snow."""
 
 
-class Rainfall(Scope):
+class Precipitation(Scope):
     """The heaviest rain."""
 
-    measure: Literal["rainfall"]
+    measure: Literal["precipitation"]
     """Which quantity this is."""
-    rainfall_mm: float | None
+    precipitation_mm: float | None
     """The most that will fall in `window_h` hours."""
     window_h: float | None
     """The hours over which it is summed."""
@@ -112,7 +112,7 @@ class Temperature(Scope):
 Quantity = (
     WindDirection
     | WindSpeed
-    | Rainfall
+    | Precipitation
     | Snowfall
     | SeaHeight
     | Visibility

@@ -7,17 +7,12 @@ from typing_extensions import TypedDict
 
 from jmabus.events.envelope import Envelope, Severity
 from jmabus.events.family import Family
+from jmabus.events.offices import IssuingOffice, read_offices
 from jmabus.events.places import NamedArea, Place, named
 from jmabus.events.reading import Node, child, children, complain, discard, expect, peek, text
 from jmabus.events.values import term
 from jmabus.events.weather.areas import Tier, TieredPlace, regional_series, tiered_areas, tiers
-from jmabus.events.weather.coasts import (
-    Coast,
-    WarningOffice,
-    read_coasts,
-    read_municipalities,
-    read_offices,
-)
+from jmabus.events.weather.coasts import Coast, read_coasts, read_municipalities
 from jmabus.events.weather.forecast import empty_forecast, read_property
 from jmabus.events.weather.headline import Understatement, announced_kinds, understatements
 from jmabus.events.weather.kinds import (
@@ -40,7 +35,7 @@ class AreaSummary(TypedDict):
     """What differs from the previous telegram: the `kinds` in force, only `details`, or `none`."""
     uniform: bool | None
     """Above the municipal tier: true if every municipality in the area has the same warnings."""
-    representative: bool | None
+    is_representative: bool | None
     """Above the municipal tier: true for the few areas that together describe the whole region
     most briefly."""
     location: str | None
@@ -69,7 +64,7 @@ class WarningsBody(TypedDict):
     """Graver levels that an old format tells only in its headline or notice."""
     coasts: list[Coast]
     """The stretches of coast in a storm surge warning, with their defences."""
-    offices: list[WarningOffice]
+    offices: list[IssuingOffice]
     """The offices that share in the warning."""
 
 
@@ -142,7 +137,7 @@ def _summary(item: Node, place: Node) -> AreaSummary:
     summary: AreaSummary = {
         "change": term(item, "ChangeStatus", _CHANGES),
         "uniform": term(item, "FullStatus", _UNIFORM),
-        "representative": term(item, "EditingMark", _MARKS),
+        "is_representative": term(item, "EditingMark", _MARKS),
         "location": None,
         "municipalities": [],
     }

@@ -67,7 +67,7 @@ def _sites_in_headline(envelope: Envelope) -> Iterator[Site]:
         elif match := _RAINFALL.fullmatch(line):
             name, nearby, description, about, amount, at_least = match.groups()
             reading = BLANK_READING.copy()
-            reading["element"], reading["precipitation_mm"] = "precipitation", float(amount)
+            reading["measure"], reading["precipitation_mm"] = "precipitation", float(amount)
             reading["value_qualifier"] = QUALIFIERS.get(at_least or about)
             reading["at"], reading["description"] = at, description
             yield {

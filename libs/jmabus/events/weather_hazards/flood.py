@@ -8,6 +8,7 @@ from typing_extensions import TypedDict
 from jmabus.events.envelope import Envelope, Severity, TypedEvent
 from jmabus.events.family import Family, SeriesParts
 from jmabus.events.head import HeadlineKind
+from jmabus.events.offices import IssuingOffice, read_offices
 from jmabus.events.places import NamedArea, Place, named, read_place
 from jmabus.events.reading import Node, child, children, complain, discard, peek, text, texts
 from jmabus.events.regions import named_prefectures, region
@@ -27,7 +28,6 @@ from jmabus.events.weather_hazards.flood_inundation import (
     read_inundated_area,
 )
 from jmabus.events.weather_hazards.listed_areas import BulletinKind
-from jmabus.events.weather_hazards.offices import IssuingOffice, read_offices
 
 FloodLevel = Literal["none", "advisory", "warning", "danger", "emergency", "unknown"]
 

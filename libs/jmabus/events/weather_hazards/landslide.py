@@ -7,6 +7,7 @@ from typing_extensions import TypedDict
 
 from jmabus.events.envelope import Envelope, TypedEvent
 from jmabus.events.family import Family
+from jmabus.events.offices import IssuingOffice, read_offices
 from jmabus.events.places import NamedArea, read_place
 from jmabus.events.reading import Node, child
 from jmabus.events.regions import Region, named_prefectures, region
@@ -17,7 +18,6 @@ from jmabus.events.weather_hazards.listed_areas import (
     read_listed_areas,
     severity_of,
 )
-from jmabus.events.weather_hazards.offices import IssuingOffice, read_offices
 
 _ALERT = Alert("danger", code="3", codes_for_none=("0", "1"))
 

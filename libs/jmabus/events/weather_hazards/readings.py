@@ -23,7 +23,7 @@ from jmabus.events.values import Timestamp, duration_s, later, number, term, tim
 from jmabus.events.weather_hazards.listed_areas import BulletinKind
 from jmabus.events.weather_hazards.periods import Period, Periods, referred_period
 
-ReadingElement = Literal[
+ReadingMeasure = Literal[
     "precipitation", "snowfall", "snow_depth", "wind_speed", "wind_direction", "wave_height",
     "tide_level", "tide_period", "temperature", "humidity", "visibility", "pressure",
     "event", "risk", "warning_chance",
@@ -38,9 +38,9 @@ _ValueKey = Literal[
 
 
 class Reading(TypedDict):
-    """One observed or forecast value. `element` says which field holds it; the others are null."""
+    """One observed or forecast value. `measure` says which field holds it; the others are null."""
 
-    element: ReadingElement | None
+    measure: ReadingMeasure | None
     """What is measured. `event`, `risk` and `warning_chance` are given in `kind`. Null for a row
     that has only words."""
     label: str | None
@@ -55,7 +55,7 @@ class Reading(TypedDict):
     """When the value was observed or is expected, or when the event begins."""
     until_at: Timestamp | None
     """When the event ends."""
-    local_area: str | None
+    sub_area: str | None
     """The part of the place that it holds for, such as the mountains, as written."""
     phase: ReadingPhase | None
     """Null for the prevailing value; else it holds for a while, or from later on."""
@@ -100,7 +100,7 @@ class Reading(TypedDict):
 
 
 class _Quantity(NamedTuple):
-    element: ReadingElement
+    measure: ReadingMeasure
     key: _ValueKey
     factors: dict[str, float]
     """By the units that JMA uses."""
@@ -119,7 +119,7 @@ _QUANTITIES = {
     "Visibility": _Quantity("visibility", "visibility_m", {"m": 1, "km": 1000}),
     "Pressure": _Quantity("pressure", "pressure_hpa", {"hPa": 1}),
 }
-_OTHER_ELEMENTS: dict[str, ReadingElement] = {
+_OTHER_MEASURES: dict[str, ReadingMeasure] = {
     "WindDirection": "wind_direction",
     "Event": "event",
     "Significancy": "risk",
@@ -133,9 +133,9 @@ _WRAPPERS: dict[str, ReadingPhase | None] = {
     "Local": None,
     "Sequence": None,
 }
-_WORDS: dict[str, Literal["local_area", "modifier", "sentence", "remark"]] = {
-    "AreaName": "local_area",
-    "Location": "local_area",
+_WORDS: dict[str, Literal["sub_area", "modifier", "sentence", "remark"]] = {
+    "AreaName": "sub_area",
+    "Location": "sub_area",
     "TimeModifier": "modifier",
     "Sentence": "sentence",
     "Remark": "remark",
@@ -174,7 +174,7 @@ def _unwrap(node: Node, outer: Reading, periods: Periods) -> list[Reading]:
             inner["phase"] = _WRAPPERS[key] or shared["phase"]
             for wrapper in children(node, key):
                 readings += _unwrap(wrapper, inner, periods)
-        elif key in _QUANTITIES or key in _OTHER_ELEMENTS:
+        elif key in _QUANTITIES or key in _OTHER_MEASURES:
             readings += [_value(key, value, shared, periods) for value in children(node, key)]
     if not readings and (shared["sentence"] or shared["remark"]):
         return [shared]
@@ -201,9 +201,9 @@ def _value(tag: str, node: Node, outer: Reading, periods: Periods) -> Reading:
     row = _within(node, outer, periods)
     row["label"], row["description"] = text(node, "@type"), text(node, "@description")
     if quantity := _QUANTITIES.get(tag):
-        row["element"], row[quantity.key] = quantity.element, _amount(node, quantity.factors)
+        row["measure"], row[quantity.key] = quantity.measure, _amount(node, quantity.factors)
     else:
-        row["element"] = _OTHER_ELEMENTS[tag]
+        row["measure"] = _OTHER_MEASURES[tag]
         _read_other(tag, node, row)
     for word in (text(node, "@condition") or "").split():
         if word in _SWELL:

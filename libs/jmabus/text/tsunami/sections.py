@@ -193,7 +193,7 @@ def _gauge_rows(gauge: TsunamiObservation) -> Iterator[Row | str]:
         remark = "（津波警報に相当）" if highest["implies_warning"] else None
         yield _wave_row("これまでの最大波", highest, marks, remark, rising=highest["rising"])
     if current := gauge["current_wave"]:
-        yield _wave_row("直近の波", current, "", aside(clock(current["since_at"], "から")))
+        yield _wave_row("直近の波", current, "", aside(clock(current["start_at"], "から")))
 
 
 def _wave_row(

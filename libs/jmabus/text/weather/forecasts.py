@@ -88,12 +88,12 @@ def _quantity(quantity: Quantity) -> tuple[str, str]:
         remarks = aside("のち" * quantity["becoming"], "雪を伴う" * quantity["with_snow"])
         return "風向", DIRECTIONS.get(quantity["direction"], "") + remarks
     if quantity["measure"] == "wind_speed":
-        return "最大風速", amount(quantity["speed_mps"], "m/s") + aside(
+        return "最大風速", amount(quantity["wind_speed_mps"], "m/s") + aside(
             "雪を伴う" * quantity["with_snow"]
         )
-    if quantity["measure"] == "rainfall":
+    if quantity["measure"] == "precipitation":
         return amount(quantity["window_h"], "時間") + "最大雨量", amount(
-            quantity["rainfall_mm"], "mm"
+            quantity["precipitation_mm"], "mm"
         )
     if quantity["measure"] == "snowfall":
         return amount(quantity["window_h"], "時間") + "最大降雪量", amount(

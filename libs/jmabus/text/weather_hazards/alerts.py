@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 
+from jmabus.events.offices import IssuingOffice
 from jmabus.events.weather_hazards.heat import HeatBody
 from jmabus.events.weather_hazards.landslide import LandslideBody
 from jmabus.events.weather_hazards.listed_areas import ListedArea
-from jmabus.events.weather_hazards.offices import IssuingOffice
 from jmabus.events.weather_hazards.tornado import TornadoBody
 from jmabus.text.layout import Block, facts, flowed, grouped, section, table, under
 from jmabus.text.phrases import Phrase, as_written, labelled, noted, some_of, spaced

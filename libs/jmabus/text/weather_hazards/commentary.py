@@ -138,7 +138,7 @@ def _rows(entries: list[tuple[Site, Reading]]) -> Iterator[Row]:
         until = reading["until_at"]
         yield (
             None if site is previous else _site_name(site),
-            reading["local_area"],
+            reading["sub_area"],
             reading["label"],
             joined(reading["modifier"], _value(reading)),
             span(reading["at"], until) if until else clock(reading["at"]),

@@ -1,4 +1,4 @@
-"""The offices that issue a bulletin together."""
+"""The offices that issue a telegram together."""
 
 from typing import Literal
 
@@ -6,21 +6,23 @@ from jmabus.events.places import Place, read_place
 from jmabus.events.reading import Node, child, children, text
 from jmabus.events.values import term
 
-OfficeRole = Literal["river", "weather", "prefecture"]
+OfficeRole = Literal["weather", "water_level", "prefecture", "supplementary"]
 
 _ROLES: dict[str, OfficeRole] = {
-    "水位関係": "river",
+    "水位関係": "water_level",
     "気象関係": "weather",
     "気象庁": "weather",
     "都道府県": "prefecture",
+    "補足情報担当": "supplementary",
 }
 
 
 class IssuingOffice(Place):
-    """An office to ask about the bulletin."""
+    """An office that shares in a warning, or can say more about it."""
 
     role: OfficeRole | None
-    """Whether it answers for the river, for the weather, or for the prefectural government."""
+    """What it answers for: the weather, the level of the river or sea, the prefectural government,
+    or further information."""
     contact: str | None
     """Its department and telephone number, as written."""
     url: str | None
