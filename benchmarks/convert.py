@@ -28,6 +28,8 @@ MUST_REACH = 7.0
 AIM = 4.0
 ROUNDS = 15
 COMMAND_ROUNDS = 3
+ARCHIVE_COPIES = 4
+"""Of the corpus. One copy is converted before more processes have paid for their start."""
 
 Converter = Callable[[bytes], object]
 
@@ -70,8 +72,9 @@ def measure(contenders: dict[str, Converter], telegrams: list[bytes]) -> dict[st
 
 
 def command_seconds(cores: set[int]) -> float:
-    """The wall time of `jmabus convert` on the whole corpus, held to these cores."""
-    command = [Path(sys.executable).with_name("jmabus"), "convert", *rounds.corpus_paths()]
+    """The wall time of `jmabus convert` on a large archive, held to these cores."""
+    archive = rounds.corpus_paths() * ARCHIVE_COPIES
+    command = [Path(sys.executable).with_name("jmabus"), "convert", *archive]
     started = time.perf_counter()
     subprocess.run(
         command,
@@ -90,7 +93,7 @@ def report_use_of_cores() -> None:
     runs = {"one": partial(command_seconds, {min(cores)}), "all": partial(command_seconds, cores)}
     seconds = rounds.interleaved(runs, COMMAND_ROUNDS, warm_up=0)
     print(
-        f"`jmabus convert` on the whole corpus, start-up included, is "
+        f"`jmabus convert` on {ARCHIVE_COPIES} copies of the corpus, start-up included, is "
         f"{rounds.ratio(seconds['one'], seconds['all'])} times as fast on {len(cores)} cores as on "
         f"one: {statistics.median(seconds['all']):.1f} s."
     )
