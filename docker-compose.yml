@@ -49,6 +49,8 @@ x-service: &service
 services:
   kafka:
     image: apache/kafka:4.4.0
+    # Ten times the default, here and for eew: in a flood, early warnings get a core first.
+    cpu_shares: &first-to-a-core 10240
     restart: unless-stopped
     logging: *logging
     ports: ["127.0.0.1:9092:9092"]
@@ -96,6 +98,7 @@ services:
   eew:
     <<: *service
     command: [run, eew]
+    cpu_shares: *first-to-a-core
     environment: {<<: *environment, JMABUS_INSTANCE: "${COMPOSE_PROJECT_NAME}-eew"}
     ports: ["127.0.0.1:8082:8000"]
 
