@@ -10,7 +10,7 @@ import pytest
 
 from jmabus.bus.interface import BusError, Outgoing, Partition
 from jmabus.bus.memory import MemoryBus
-from jmabus.client import Connection, SettingsError, feed, subscribe
+from jmabus.client import Connection, SettingsError, subscribe, tap
 from tests.client.helpers import CANCELLED, Cluster, eew, event, ids, lifting, take, tsunami
 from tests.support.waiting import DEADLINE_S, until
 
@@ -159,7 +159,7 @@ async def test_it_fetches_no_further_than_a_batch_ahead_of_its_caller():
 @pytest.mark.parametrize("group", [None, "app"])
 @pytest.mark.parametrize("seed", range(3))
 async def test_through_outages_once_forwards_and_to_the_last(monkeypatch, group, seed):
-    monkeypatch.setattr(feed, "RETRY_S", 0.001)
+    monkeypatch.setattr(tap, "RETRY_S", 0.001)
     cluster = await Cluster(FaultyBus(seed=seed)).create(partitions=3)
     chance = random.Random(seed)
     published = [tsunami(at, event_id=series) for at in range(10) for series in "ABCD"] * 2

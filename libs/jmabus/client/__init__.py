@@ -9,10 +9,10 @@ A script writes the same with `with` and `for`. Only the names in `__all__` are 
 
 from jmabus.bus.interface import BusError
 from jmabus.client.connection import Connection
-from jmabus.client.feed import Start
 from jmabus.client.filter import FilterError, MinSeverity
 from jmabus.client.freshness import Status, Trouble
 from jmabus.client.subscription import Subscription, subscribe
+from jmabus.client.tap import Start
 from jmabus.client.view import StateView, watch_state
 from jmabus.environment import SettingsError
 from jmabus.state import StateChange, StateValue

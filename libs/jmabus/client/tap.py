@@ -30,7 +30,7 @@ class History(NamedTuple):
     recall: Callable[[Record], None]
 
 
-class Feed:
+class Tap:
     """Reads every partition, with no group. `on_batch` is called when records are waiting."""
 
     def __init__(
@@ -114,7 +114,7 @@ class Feed:
                 await asyncio.sleep(0)  # an early warning does not wait for the weather's history
 
 
-class GroupFeed(Feed):
+class GroupTap(Tap):
     """Reads the partitions that its group gives it, and stores how far they have been handled."""
 
     def __init__(
