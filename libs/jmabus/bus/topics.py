@@ -25,6 +25,11 @@ _EVENT_TOPICS: dict[Lane, tuple[str, ...]] = {
 _DAY_MS = 86_400_000
 
 
+def topic_of(category: str, event_type: str) -> str:
+    """The topic that carries the real events of a type, without its prefix."""
+    return "weather-bulk" if event_type in BULK_TYPES else category
+
+
 @dataclass(frozen=True)
 class Topics:
     prefix: str = "jma."
@@ -80,7 +85,7 @@ class Topics:
     def for_event(self, event: Event) -> str:
         if event["status"] != "actual":
             return self.named("drill")
-        return self.named("weather-bulk" if event["type"] in BULK_TYPES else event["category"])
+        return self.named(topic_of(event["category"], event["type"]))
 
     def group(self, *parts: str) -> str:
         """The name of a consumer group."""

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 from typing import Literal, TypeVar, get_args
 
-from jmabus.bus.topics import BULK_TYPES, CATEGORIES
+from jmabus.bus.topics import BULK_TYPES, CATEGORIES, topic_of
 from jmabus.client.areas import fault_of, may_overlap, prefecture_of, space_of, whole_city
 from jmabus.client.digest import NATIONAL_ADVISORIES, Digest
 from jmabus.events.envelope import Category
@@ -100,7 +100,7 @@ class Filter:
     @property
     def topics(self) -> frozenset[str]:
         """The topics that carry these events, without their prefix."""
-        names = ("weather-bulk" if it in BULK_TYPES else _category_of(it) for it in self.types)
+        names = (topic_of(_category_of(name), name) for name in self.types)
         return frozenset([*names, "drill"] if self.drills else names)
 
     @property

@@ -32,8 +32,7 @@ class StageMeter:
         if outcome == "dead_letter" and not title:  # it may have been a warning, so not `other`
             self._unidentified.inc()
         else:
-            category = look_up(title).type.partition(".")[0]
-            self._counters[category, outcome].inc()  # type: ignore[index]
+            self._counters[look_up(title).category, outcome].inc()  # type: ignore[index]
 
 
 class PublicationMeter:

@@ -20,6 +20,10 @@ class TelegramType(NamedTuple):
     legacy_from: str | None = None
 
     @property
+    def category(self) -> str:
+        return self.type.partition(".")[0]
+
+    @property
     def is_known(self) -> bool:
         return self.title in CATALOGUE
 

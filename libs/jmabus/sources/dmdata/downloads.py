@@ -131,5 +131,4 @@ def _telegram_in(body: bytes) -> bytes:
 
 
 def _priority(item: Listed) -> tuple[int, float]:
-    category = item.notice.kind.type.partition(".")[0]
-    return _GRAVEST_FIRST.get(category, len(_GRAVEST_FIRST)), item.received_at
+    return _GRAVEST_FIRST.get(item.notice.kind.category, len(_GRAVEST_FIRST)), item.received_at

@@ -34,8 +34,7 @@ class Entry(NamedTuple):
     @property
     def rank(self) -> Rank:
         # The code speaks for a title that we have never seen.
-        category = self.kind.type.partition(".")[0]
-        if category in ("eew", "tsunami", "intensity") or self.code[2:4] == "SE":
+        if self.kind.category in ("eew", "tsunami", "intensity") or self.code[2:4] == "SE":
             return Rank.EARTHQUAKE
         return Rank.WARNING if self.kind.lane == "urgent" else Rank.ROUTINE
 
