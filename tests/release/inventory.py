@@ -5,16 +5,19 @@ import json
 import click
 import yaml
 
+import jmabus
 from jmabus.bus.dead_letters import DEAD_LETTER_HEADERS
 from jmabus.bus.headers import EVENT_HEADERS
 from jmabus.bus.settings import TopicSettings
-from jmabus.bus.topics import topic_specs
+from jmabus.bus.topics import Topics, topic_specs
 from jmabus.environment import variable
+from jmabus.telegram.catalogue import CATALOGUE
 from jmabus_cli.main import main
 from jmabus_cli.services import SERVICES
 from tests.release.behaviour import behaviour
 from tests.release.frozen_sets import ROOT
 from tests.release.python_names import python_lines
+from tests.support.telegrams import telegram
 from tools.generate import metrics, settings
 
 
@@ -25,6 +28,7 @@ def inventory():
         "service": SERVICES,
         "setting": _setting_lines(),
         "topic": _topic_lines(),
+        "title": _title_lines(),
         "header of an event": EVENT_HEADERS,
         "header of a dead letter": DEAD_LETTER_HEADERS,
         "metric": _metric_lines(),
@@ -92,6 +96,15 @@ def _setting_lines():
 def _topic_lines():
     for spec in topic_specs(TopicSettings.load({})):
         yield f"{spec.name} has the cleanup policy {spec.config['cleanup.policy']}"
+
+
+def _title_lines():
+    """The frozen records hold one title of most types, yet each title has a series of its own."""
+    cases = [(title, "通常") for title in CATALOGUE] + [("震度速報", "訓練"), ("震度速報", "試験")]
+    for title, status in cases:
+        event = jmabus.convert(telegram(title, status=status, head_title="見出し"))
+        topic = Topics().for_event(event)
+        yield f"{title} {status} is {event['type']} on {topic} with the key {event['series']}"
 
 
 def _metric_lines():

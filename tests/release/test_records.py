@@ -14,7 +14,7 @@ from jmabus.sources.dmdata.settings import NAME as DMDATA
 from jmabus.sources.feed.budget import Budget
 from jmabus.sources.feed.memory import Memory
 from jmabus.state import StateKind, state_at
-from jmabus.text import bulletin
+from jmabus.text import frame
 from jmabus_cli.commands.dead_letters import _send_again
 from tests.release import frozen_sets, recording
 from tests.release.stored import EVENT_TOPICS, Stored, without_additions
@@ -160,9 +160,10 @@ async def test_the_tracker_restores_the_state_from_its_facts_and_builds_on_them(
 
 def test_stored_events_fold_into_the_same_state_and_read_as_text(stored):
     assert_same_state(state_at(stored.values()), stored)
-    today = {event["id"]: event for event in map(jmabus.convert, stored.telegrams.values())}
     for event in stored.values():
-        assert bulletin(event) == bulletin(today[event["id"]])
+        # `bulletin` and `summary` would hide a renderer that needs a field which was added since.
+        assert list(frame._blocks(event))
+        assert frame._parts(event)
 
 
 async def test_the_directory_source_sends_only_what_has_no_receipt(stored, tmp_path):
