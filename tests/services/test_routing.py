@@ -10,6 +10,8 @@ from jmabus.bus.headers import Arrival
 from jmabus.bus.heartbeats import new_heartbeat
 from jmabus.bus.interface import Outgoing
 from jmabus.bus.settings import MIB
+from jmabus.bus.topics import Topics, topic_of
+from jmabus.telegram.catalogue import CATALOGUE
 from tests.support.pipeline import STAGES, MemoryPipeline
 from tests.support.telegrams import fixture_files, telegram
 
@@ -193,3 +195,15 @@ async def test_an_event_on_the_wrong_raw_topic_still_arrives(pipeline):
     )
 
     assert len(await pipeline.events(2, "tsunami")) == 2
+
+
+def test_every_title_goes_to_a_topic_that_its_lane_recalls_and_vouches_for():
+    topics = Topics()
+
+    strays = [
+        row.title
+        for row in CATALOGUE.values()
+        if topics.named(topic_of(row.category, row.type)) not in topics.events(row.lane)
+    ]
+
+    assert strays == []
