@@ -1,5 +1,6 @@
 """The manual's pages, and the code samples in them."""
 
+import ast
 import re
 from typing import NamedTuple
 
@@ -41,3 +42,22 @@ def commands(pattern):
     found = [line for line in lines if re.match(pattern, line.text)]
     assert found, f"no command in the manual matches {pattern}"
     return found
+
+
+def traced(python):
+    """A sample that reports each expression and assignment once it has run, and those reports.
+
+    They are comments on stdout. A sample whose output has them all has entered every loop and
+    branch that does something, and come out again.
+    """
+    reports = set()
+
+    class Tracer(ast.NodeTransformer):
+        def visit(self, node):
+            if not isinstance(node, ast.Expr | ast.Assign):
+                return self.generic_visit(node)
+            report = f"# ran line {node.lineno}."
+            reports.add(report)
+            return [node, *ast.parse(f"print({report!r})").body]
+
+    return ast.unparse(Tracer().visit(ast.parse(python))), reports

@@ -15,7 +15,7 @@ import pytest
 import jmabus
 from jmabus_cli.known_settings import unknown_variables
 from jmabus_cli.main import main
-from tests.docs.pages import DEMO, PAGES, blocks, commands, name_of
+from tests.docs.pages import DEMO, PAGES, blocks, commands, name_of, traced
 from tests.support.corpus import ROOT
 from tests.support.programs import program
 
@@ -82,14 +82,15 @@ def event_of(fixture):
 @pytest.mark.parametrize(
     "sample", [each for each in blocks("python") if "with " not in each.text], ids=str
 )
-def test_a_python_sample_runs(sample):
+def test_every_line_of_a_python_sample_runs(sample, capsys):
     names = {
         "xml": TSUNAMI.read_bytes(),
         "event": event_of("weather_hazards/flash.xml"),
         "change": {"key": "weather/1720400", "change": "new", "hazard": "wind", "level": "warning"},
         "alert": print,
     }
-    exec(sample.text, names)
+    python, reports = traced(sample.text)
+    exec(python, names)
 
     if must_stop := names.get("must_stop"):
         warning = jmabus.convert((DEMO / "03_eew_warning_VXSE43.xml").read_bytes())
@@ -99,6 +100,7 @@ def test_a_python_sample_runs(sample):
         in_force = {}
         apply(in_force, jmabus.convert((DEMO / "13_rain_danger_VPWW55.xml").read_bytes()))
         assert [warning["level"] for warning in in_force["3720100", "heavy_rain"]] == ["danger"]
+    assert reports <= set(capsys.readouterr().out.splitlines())
 
 
 def abridged(whole, like):

@@ -10,6 +10,8 @@ import sys
 import textwrap
 import time
 from contextlib import ExitStack, contextmanager, suppress
+from datetime import UTC, datetime, timedelta
+from itertools import count
 from pathlib import Path
 
 import pytest
@@ -18,19 +20,24 @@ from jmabus.bus.headers import Arrival
 from jmabus.bus.kafka import KafkaBus
 from jmabus.bus.settings import KafkaSettings
 from jmabus_cli.demo import script
-from tests.docs.pages import blocks, commands
+from tests.docs.pages import blocks, commands, traced
 from tests.support.corpus import ROOT
 from tests.support.pipeline import STAGES, MemoryPipeline, environment
 from tests.support.waiting import until
 
 pytestmark = [pytest.mark.acceptance, pytest.mark.kafka]
 
-READERS = (
-    r"jmabus (tail(?!.*--count)|dead-letters list)",
-    r"kcat -C ",
-    r"curl (-N )?'localhost:8080/",
-    r"python examples/",
-)
+# What each command prints only once it has read a record, and not merely started.
+READERS = {
+    r"jmabus tail(?!.*--count)": "架空のデモ",
+    r"jmabus dead-letters list": "one to list",
+    r"kcat -C ": "tsunami.warning",
+    r"curl 'localhost:8080/": "weather/3720100",
+    r"curl -N 'localhost:8080/": "tsunami.warning",
+    r"python examples/plain_kafka": "issue warning",
+    r"python examples/follow_a_town": "heavy_rain raised",
+    r"python examples/stop_the_line": "STOP THE LINE",
+}
 
 
 @contextmanager
@@ -70,13 +77,24 @@ def as_command(python):
     return shlex.join(["python", "-c", python])
 
 
-async def test_every_way_to_read_prints_something(kafka, prefix, tmp_path):
+def readers():
+    """Each way to read, as a shell command, with all that it must print."""
+    for pattern, proof in READERS.items():
+        for command in commands(pattern):
+            yield command.text, {proof}
+    for _, text in blocks("sh"):
+        if "ConsoleConsumer" in text:
+            yield text, {"tsunami.warning"}
+    for _, text in blocks("python"):
+        if "with " in text:
+            python, reports = traced(text)
+            yield as_command(python), reports
+
+
+async def test_every_way_to_read_gets_the_demo(kafka, prefix, tmp_path):
     for name in ("kcat", "curl"):
         if not shutil.which(name):
             pytest.skip(f"{name} is not installed")
-    readers = {command.text for pattern in READERS for command in commands(pattern)}
-    readers |= {as_command(text) for _, text in blocks("python") if "with " in text}
-    readers |= {text for _, text in blocks("sh") if "ConsoleConsumer" in text}
     settings = {"kafka_bootstrap": kafka.bootstrap, "topic_prefix": prefix}
     bus = KafkaBus(KafkaSettings.load(settings))
 
@@ -85,22 +103,27 @@ async def test_every_way_to_read_prints_something(kafka, prefix, tmp_path):
         await pipeline.intake.give_up(b"?", Arrival("send", time.time()), "one to list")
         with ExitStack() as stack:
             waiting = {}
-            for number, reader in enumerate(sorted(readers)):
+            for number, (reader, proofs) in enumerate(dict(readers()).items()):
                 ours = reader.replace("127.0.0.1:9092", kafka.bootstrap)
                 ours = ours.replace("localhost:8080", gateway.url).replace(" jma.", f" {prefix}")
                 ours = ours.replace("kcat ", "kcat -u ").replace("curl ", "curl --fail ")
+                if "/v1/state" in ours:  # it answers once, perhaps before the demo
+                    ours = f"while true; do {ours}; sleep 1; done"
                 output = tmp_path / f"{number}.out"
-                waiting[reader] = output, stack.enter_context(started(ours, output, **settings))
+                process = stack.enter_context(started(ours, output, **settings))
+                waiting[reader] = output, process, proofs
             next_demo = 0
+            # Each showing is dated after the end of the last, so that it changes the state.
+            starts = (datetime.now(UTC) + timedelta(seconds=26 * n) for n in count())
 
             async def all_have_printed():
                 nonlocal next_demo
                 if time.monotonic() > next_demo:  # some readers show only what is new
-                    await pipeline.send(*(cue.xml for cue in script()))
+                    await pipeline.send(*(cue.xml for cue in script(next(starts))))
                     next_demo = time.monotonic() + 5
-                for reader, (output, process) in list(waiting.items()):
+                for reader, (output, process, proofs) in list(waiting.items()):
                     assert not process.poll(), output.with_suffix(".err").read_text()
-                    if output.stat().st_size:
+                    if all(proof.encode() in output.read_bytes() for proof in proofs):
                         del waiting[reader]
                 return not waiting
 
