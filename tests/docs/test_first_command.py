@@ -1,0 +1,56 @@
+"""The README's first command, in a fresh copy of the project on a machine with no Java."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+from urllib.request import urlopen
+
+import pytest
+
+from jmabus_cli.demo import FICTION_MARK, script
+from tests.support.corpus import ROOT
+from tests.support.waiting import until
+
+pytestmark = [pytest.mark.acceptance, pytest.mark.timeout(900)]
+
+
+async def test_make_run_installs_plays_the_demo_and_stops_at_ctrl_c(tmp_path):
+    clone, output = tmp_path / "jmabus", tmp_path / "output"
+    shutil.copytree(ROOT, clone, symlinks=True, ignore=shutil.ignore_patterns(".*", "__pycache__"))
+    inherited = {k: v for k, v in os.environ.items() if not k.startswith(("JMABUS_", "MAKE"))}
+    with output.open("wb") as out:
+        make = subprocess.Popen(
+            ["make", "run"],
+            cwd=clone,
+            env=inherited | {"PYTHON": sys.executable, "JAVA_HOME": str(tmp_path / "no-java")},
+            stdout=out,
+            stderr=out,
+            start_new_session=True,
+            # A test run that was started in the background ignores Ctrl-C, and passes that on.
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        )
+
+    def printed():
+        return output.read_text(errors="replace")
+
+    def has_played():
+        assert make.poll() is None, printed()
+        return printed().count(FICTION_MARK) == len(script())
+
+    try:
+        await until(has_played, printed, deadline=600)
+        assert "in-memory bus" in printed()
+        board = re.search(r"^Board: (http://127\.0\.0\.1:\d+/)$", printed(), re.MULTILINE)[1]
+        with urlopen(f"{board}v1/state?areas=municipality:3720100") as reply:
+            assert b"weather/3720100" in reply.read()
+        os.killpg(make.pid, signal.SIGINT)
+        make.wait(30)
+        assert "Traceback" not in printed()
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(make.pid, signal.SIGKILL)
+        make.wait()
