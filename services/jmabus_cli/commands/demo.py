@@ -32,6 +32,7 @@ def command(allow_fiction: bool, every: float | None) -> None:
 
     async def play(bus: Bus, topics: Topics) -> None:
         async with open_intake(bus, topics, "send") as intake:
+            click.echo(f"Playing 25 seconds of FICTION into {topics.prefix}*", err=True)
             await play_demo(lambda xml: intake.deliver(xml, Arrival("demo", time.time())), every)
 
     on_kafka(lambda bus, topics: until_signalled(play(bus, topics)))
