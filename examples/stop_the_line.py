@@ -30,7 +30,7 @@ async def main():
                 if was_ours and all(until < event["sent_at"] for until in stopped_by.values()):
                     print("STAND DOWN: the warning was cancelled", flush=True)
             elif threatens_us(event):
-                if series not in stopped_by:
+                if series not in stopped_by:  # a forecast and its warning are two series
                     print("STOP THE LINE", flush=True)
                 stopped_by[series] = event["expires_at"]
 
