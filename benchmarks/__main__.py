@@ -14,8 +14,8 @@ from contextlib import ExitStack, suppress
 from benchmarks import idle, rounds
 from benchmarks.broker import warm_broker
 
-ON_THE_RIG = ("eew", "throughput", "backlog", "flood", "memory", "idle")
-NAMES = (*ON_THE_RIG[:-1], "convert", "snapshot_size", "state", "streams", "restart", "idle")
+SHARING_A_BROKER = ("eew", "throughput", "backlog", "flood", "memory")
+NAMES = (*SHARING_A_BROKER, "convert", "snapshot_size", "state", "streams", "restart", "idle")
 UNDISTURBED = ("eew", "throughput")
 """They go first, before even an idle pipeline takes its share of the machine."""
 OUTCOMES = {0: "holds", 1: "MISSED, or failed", 2: "CANNOT RUN"}
@@ -55,7 +55,7 @@ def main() -> int:
         parser.error(f"no benchmark is named {unknown[0]}: choose from {', '.join(NAMES)}")
     with ExitStack() as stack:
         environment = dict(os.environ)
-        if set(chosen) & set(ON_THE_RIG):
+        if set(chosen) & set(SHARING_A_BROKER):
             print("Starting Kafka and warming it up.", flush=True)
             with suppress(rounds.CannotRunError):  # each that needs it will say so
                 environment = stack.enter_context(warm_broker()).environment()

@@ -7,7 +7,7 @@ broker, each with topics of its own.
 import asyncio
 import os
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -37,9 +37,10 @@ class Broker(NamedTuple):
 
 
 @contextmanager
-def warm_broker() -> Iterator[Broker]:
+def warm_broker(properties: Mapping[str, object] | None = None) -> Iterator[Broker]:
+    """One with `properties` of its own is never the shared one."""
     quiet_kafka_client()
-    if SHARED in os.environ:
+    if SHARED in os.environ and not properties:
         bootstrap, pid = os.environ[SHARED].split()
         yield Broker(bootstrap, int(pid))
         return
@@ -47,7 +48,7 @@ def warm_broker() -> Iterator[Broker]:
         installation = find_kafka()
     except KafkaUnavailable as error:
         raise CannotRunError(f"Kafka is unavailable: {error}") from None
-    with LocalBroker(installation=installation) as broker:
+    with LocalBroker(installation=installation, properties=properties) as broker:
         asyncio.run(_exercise(broker.bootstrap))
         jvm, give_up = psutil.Process(broker.pid), time.monotonic() + 60
         while jvm.cpu_percent(interval=1) > 100 * RESTING_CORES and time.monotonic() < give_up:

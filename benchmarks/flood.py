@@ -14,7 +14,8 @@ from benchmarks import race, rig, rounds
 from benchmarks.race import BARE, LANE
 from tests.support import snapshot
 
-ROUNDS = 12
+ROUNDS = 30
+"""Enough for ten reports to lie beyond each p99."""
 AIM = 1.5
 BACKLOG = 12
 """Of each lane."""
@@ -32,7 +33,7 @@ class Flood:
             ),
         }
         self._services = services
-        self._moments = itertools.count(time.time() - 600)
+        self._moments = itertools.count(time.time() - 1800)
         self._sent = dict.fromkeys(self._by_topic, 0)
 
     async def waiting(self) -> dict[str, int]:

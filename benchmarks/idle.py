@@ -23,6 +23,9 @@ from tests.support.waiting import until
 IDLE_S = 610
 WAITING = "Idling"
 """Starts the line that is printed once the wait has begun."""
+BROKER_IDLE_LIMIT_S = 20
+"""With the usual 600, aiokafka's metadata refresh would keep a lone broker's connection open and
+hide a lane that does not. In a cluster, that refresh goes to any one broker."""
 AIM = 1.5
 ROUNDS = 3
 GAP_S = 2
@@ -73,6 +76,7 @@ def main() -> bool:
     idle_s, first, usual, requests = rig.run(
         partial(measure, options.seconds, options.hold),
         eew_program=(sys.executable, "-m", "benchmarks.traced"),
+        broker_properties={"connections.max.idle.ms": BROKER_IDLE_LIMIT_S * 1000},
     )
     assert any(request.startswith("Produce") for request in requests), "the trace saw no send"
     connections = requests.count(CONNECT)

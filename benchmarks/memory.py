@@ -1,52 +1,73 @@
 """Each service's resident memory after 100,000 ordinary telegrams, against its own at 10,000.
 
-Run from the project's root: `python -m benchmarks.memory`. It needs no corpus.
+Run from the project's root: `python -m benchmarks.memory`.
 
-The traffic is the fault suite's: every lane and category, dated now, each telegram new. The
-earthquakes that they tell of recur. The tracker has to remember each one for days, which a run of
-minutes cannot let pass: `benchmarks.state` shows it forgetting them. A service's memory includes
-that of its child processes.
+Every 10,000 begin with the corpus's telegrams of under a megabyte. The rest are the fault suite's:
+small, of every lane and category. All are dated now, and each is new. The earthquakes that they
+tell of recur. The tracker has to remember each one for days, which a run of minutes cannot let
+pass: `benchmarks.state` shows it forgetting them. A service's memory includes that of its child
+processes.
 """
 
 import argparse
+import itertools
 import random
+import time
+from collections.abc import Iterator
 from functools import partial
+from typing import NamedTuple
 
 from benchmarks import rig, rounds
+from benchmarks.throughput import distinct_telegrams
 from jmabus_cli.services import SERVICES
 from tests.faults.traffic import KINDS, QUAKE, numbered
 
 TELEGRAMS = 100_000
+CORPUS_EVERY = 10_000
+ORDINARY_BYTES = 1_000_000
 EARTHQUAKES = 150
 BATCH = 500
 FLAT = 1.15
 """The most that memory may grow from a tenth of the telegrams to all of them."""
 MUST_REACH_MB, AIM_MB = 150, 80
 
-Sizes = dict[str, float]
+
+class Size(NamedTuple):
+    resident: float
+    private: float
+    """The system may take shared pages back, which would hide a leak in the resident size."""
 
 
-async def measure(marks: list[int], services: rig.Rig) -> list[Sizes]:
+def size_of(services: rig.Rig, name: str) -> Size:
+    memory = [process.memory_full_info() for process in services.processes(name)]
+    return Size(sum(each.rss for each in memory) / 1e6, sum(each.uss for each in memory) / 1e6)
+
+
+def traffic(corpus: list[bytes]) -> Iterator[bytes]:
     kinds = [
         kind._replace(subjects=kind.subjects or EARTHQUAKES) if kind.subject == QUAKE else kind
         for kind in KINDS
     ]
-    choose, sizes, sent = random.Random(0).choice, [], 0
+    choose, numbers = random.Random(0).choice, itertools.count(1)
+    for moment in itertools.count(time.time()):
+        yield from (rig.sent_again(xml, moment) for xml in corpus)
+        for number in itertools.islice(numbers, CORPUS_EVERY - len(corpus)):
+            yield numbered(number, choose(kinds)).xml
+
+
+async def measure(
+    telegrams: Iterator[bytes], marks: list[int], services: rig.Rig
+) -> list[dict[str, Size]]:
+    sizes, sent = [], 0
     for mark in marks:
         while sent < mark:
-            numbers = range(sent + 1, min(sent + BATCH, mark) + 1)
-            frames = [rig.Frame(numbered(number, choose(kinds)).xml) for number in numbers]
+            frames = list(map(rig.Frame, itertools.islice(telegrams, min(BATCH, mark - sent))))
             await services.wait_for(sent - BATCH)
             await services.send(frames)
             sent += len(frames)
         await services.wait_for(sent)
         await services.settle()
-        sizes.append(
-            {
-                name: sum(each.memory_info().rss for each in services.processes(name)) / 1e6
-                for name in SERVICES
-            }
-        )
+        sizes.append({name: size_of(services, name) for name in SERVICES})
     return sizes
 
 
@@ -55,11 +76,13 @@ def main() -> bool:
     parser.add_argument("--telegrams", type=int, default=TELEGRAMS)
     total = parser.parse_args().telegrams
     marks = [0, total // 10, total // 2, total]
-    sizes = rig.run(partial(measure, marks))
+    corpus = [xml for xml in distinct_telegrams() if len(xml) < ORDINARY_BYTES]
+    sizes = rig.run(partial(measure, traffic(corpus), marks))
     rows, holds = [], True
     for name in SERVICES:
-        megabytes = [each[name] for each in sizes]
-        growth = max(megabytes[2:]) / megabytes[1]  # the system may take shared pages back
+        megabytes = [each[name].resident for each in sizes]
+        _, early, *later = (each[name] for each in sizes)
+        growth = 1 + (max(size.private for size in later) - early.private) / early.resident
         must = growth <= FLAT and max(megabytes) < MUST_REACH_MB
         holds = holds and must
         verdict = rounds.verdict(must=must, aim=max(megabytes) <= AIM_MB)

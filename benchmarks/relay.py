@@ -1,13 +1,12 @@
 """The EEW lane's baselines: the least that can carry a frame from a socket to Kafka.
 
 `python -m benchmarks.relay bare|converting API_URL KEY BOOTSTRAP TOPIC` runs until it is killed. It
-has the lane's acks, event loop and frozen heap, and none of its duties: no duplicates to drop, no
+has the lane's acks, event loop and collector, and none of its duties: no duplicates to drop, no
 headers, no queue for an outage, no deadlines, no metrics.
 """
 
 import asyncio
 import binascii
-import gc
 import sys
 import zlib
 
@@ -16,6 +15,7 @@ import orjson
 from aiokafka import AIOKafkaProducer
 
 import jmabus
+from jmabus.runtime.heap import settle_heap
 
 GZIP_WINDOW = 31
 
@@ -37,8 +37,7 @@ async def relay(kind: str, api_url: str, key: str, bootstrap: str, topic: str) -
         await producer.partitions_for(topic)
         async with session.post(f"{api_url}socket", json=request, headers=authorisation) as reply:
             url = (await reply.json())["websocket"]["url"]
-        gc.collect()
-        gc.freeze()
+        settle_heap()
         async with session.ws_connect(url, protocols=["dmdata.v2"], decode_text=False) as socket:
             async for message in socket:
                 frame = message.data

@@ -9,7 +9,15 @@ import json
 import os
 import re
 import time
-from collections.abc import AsyncIterator, Awaitable, Callable, Collection, Iterable, Sequence
+from collections.abc import (
+    AsyncIterator,
+    Awaitable,
+    Callable,
+    Collection,
+    Iterable,
+    Mapping,
+    Sequence,
+)
 from contextlib import asynccontextmanager
 from datetime import UTC, datetime
 from pathlib import Path
@@ -120,7 +128,12 @@ def sent_again(xml: bytes, moment: float) -> bytes:
     return _CONTROL_TIME.sub(text.encode(), xml, count=1)
 
 
-def run(measure: Callable[[Rig], Awaitable[T]], *, eew_program: Sequence[str] = JMABUS) -> T:
+def run(
+    measure: Callable[[Rig], Awaitable[T]],
+    *,
+    eew_program: Sequence[str] = JMABUS,
+    broker_properties: Mapping[str, object] | None = None,
+) -> T:
     """Start everything, await `measure`, and stop everything."""
 
     async def with_services(broker: Broker, directory: Path) -> T:
@@ -131,7 +144,7 @@ def run(measure: Callable[[Rig], Awaitable[T]], *, eew_program: Sequence[str] = 
             await rig.check_nothing_was_given_up()
             return figures
 
-    with warm_broker() as broker, TemporaryDirectory() as directory:
+    with warm_broker(broker_properties) as broker, TemporaryDirectory() as directory:
         return asyncio.run(with_services(broker, Path(directory)))
 
 
