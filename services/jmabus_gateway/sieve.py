@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Hashable, Iterator
-from functools import lru_cache
 from weakref import WeakValueDictionary
 
 from jmabus.bus.recent import Recent
@@ -15,8 +14,6 @@ from jmabus_gateway.scope import Scope
 
 JUDGED_AT_ONCE = 200
 IDLE_SIEVES = 32
-
-_timestamp_at = lru_cache(maxsize=1)(timestamp_at)  # every stream asks for the same second
 
 
 class _Verdicts:
@@ -90,4 +87,4 @@ def _has_expired(entry: Entry) -> bool:
     if entry.digest is None or not entry.is_eew or entry.digest.event["action"] == "cancel":
         return False
     expires_at = entry.digest.event["expires_at"]
-    return isinstance(expires_at, str) and expires_at < _timestamp_at(int(time.time()))
+    return isinstance(expires_at, str) and expires_at < timestamp_at(int(time.time()))

@@ -116,7 +116,6 @@ def later(start: Timestamp | None, seconds: float | None) -> Timestamp | None:
         return None
 
 
-@lru_cache(maxsize=256)
 def half_width(value: str) -> str:
     """Fold full-width digits, letters and spaces, to match on JMA's descriptions."""
     return unicodedata.normalize("NFKC", value)

@@ -5,7 +5,6 @@ Every function here skips what is None or empty, so that callers need not test e
 
 import unicodedata
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from functools import lru_cache
 from itertools import zip_longest
 from typing import TypeVar
 
@@ -39,7 +38,6 @@ def one_line(text: str) -> str:
     return harmless(" ".join(text.split()))
 
 
-@lru_cache(maxsize=4096)
 def width(text: str) -> int:
     """The cells that the text takes. A character of ambiguous width counts as one."""
     return sum(

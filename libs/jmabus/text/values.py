@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from datetime import date, datetime
-from functools import lru_cache
 from typing import Any, TypeVar
 
 from jmabus.events.compass import COMPASS
@@ -24,7 +23,6 @@ def word(words: Mapping[Any, _Word], value: object) -> _Word | None:
     return words.get(value)
 
 
-@lru_cache(maxsize=1024)
 def in_japan(at: str | None) -> datetime | None:
     try:
         return datetime.fromisoformat(at).astimezone(JST) if at else None

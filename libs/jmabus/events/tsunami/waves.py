@@ -1,7 +1,6 @@
 """The two things said of any wave, expected or observed: when it comes and how high it is."""
 
 import re
-from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from typing_extensions import TypedDict
@@ -150,7 +149,6 @@ def read_height(wave: Node, condition: Condition, key: str = "TsunamiHeight") ->
     return {"height_m": metres, "height_qualifier": qualifier, "height_description": description}
 
 
-@lru_cache(maxsize=256)
 def _described(description: str | None) -> HeightQualifier | None:
     """Only the description tells `１０ｍ超` from `１０ｍ`."""
     return _DESCRIPTIONS[_FIGURE.sub("", half_width(description or ""))]

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterator
-from functools import lru_cache
 from typing import Literal
 
 from jmabus.events.compass import OCTANTS
@@ -170,7 +169,6 @@ def _window_h(value: Node) -> float | None:
     return hours
 
 
-@lru_cache(maxsize=32)
 def _hours_in(name: str) -> float | None:
     match = _WINDOW.fullmatch(half_width(name))
     return float(match[1]) if match else None
