@@ -12,7 +12,8 @@ from typing import TypeVar
 
 from jmabus.runtime.heap import settle_heap
 
-LARGE_BYTES = 256 * 1024
+LARGE_BYTES = 1024 * 1024
+"""Above the report of a great earthquake: a second process doubles the memory."""
 NICENESS = 10
 """No EEW or tsunami comes here, so on a busy machine it gives way to what carries them."""
 
