@@ -34,13 +34,15 @@ MUST_REACH_MB, AIM_MB = 150, 80
 
 class Size(NamedTuple):
     resident: float
-    private: float
-    """The system may take shared pages back, which would hide a leak in the resident size."""
+    heap: float
+    """The system may take back the pages of libraries, which would hide a leak in the resident size."""
 
 
 def size_of(services: rig.Rig, name: str) -> Size:
-    memory = [process.memory_full_info() for process in services.processes(name)]
-    return Size(sum(each.rss for each in memory) / 1e6, sum(each.uss for each in memory) / 1e6)
+    memory = [process.memory_info() for process in services.processes(name)]
+    resident = sum(each.rss for each in memory)
+    from_files = sum(getattr(each, "shared", 0) for each in memory)  # only Linux tells
+    return Size(resident / 1e6, (resident - from_files) / 1e6)
 
 
 def traffic(corpus: list[bytes]) -> Iterator[bytes]:
@@ -82,7 +84,7 @@ def main() -> bool:
     for name in SERVICES:
         megabytes = [each[name].resident for each in sizes]
         _, early, *later = (each[name] for each in sizes)
-        growth = 1 + (max(size.private for size in later) - early.private) / early.resident
+        growth = 1 + (max(size.heap for size in later) - early.heap) / early.resident
         must = growth <= FLAT and max(megabytes) < MUST_REACH_MB
         holds = holds and must
         verdict = rounds.verdict(must=must, aim=max(megabytes) <= AIM_MB)
