@@ -25,7 +25,7 @@ class GatewaySettings(Settings):
     """Seconds that a client may take to send its request, or block a write, until it is cut off."""
     gateway_inline_bytes: int = Field(default=256 * 1024, ge=1024)
     """Streams and pages abridge a larger event or change, unless it is an EEW or a tsunami."""
-    gateway_journal_bytes: int = Field(default=56 * MIB, ge=1024)
+    gateway_journal_bytes: int = Field(default=32 * MIB, ge=1024)
     """Memory for the newest records of all topics. It decides how far back a stream can resume."""
     gateway_recall: int = Field(default=2000, ge=0)
     """How many events of each topic are read back at start. Of changes, ten times as many."""
