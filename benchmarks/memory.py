@@ -35,7 +35,7 @@ MUST_REACH_MB, AIM_MB = 150, 80
 class Size(NamedTuple):
     resident: float
     heap: float
-    """The system may take back the pages of libraries, which would hide a leak in the resident size."""
+    """Without the pages of libraries: the system may take those back, and so hide a leak."""
 
 
 def size_of(services: rig.Rig, name: str) -> Size:
@@ -88,12 +88,14 @@ def main() -> bool:
         must = growth <= FLAT and max(megabytes) < MUST_REACH_MB
         holds = holds and must
         verdict = rounds.verdict(must=must, aim=max(megabytes) <= AIM_MB)
-        rows.append([name, *(f"{size:.0f}" for size in megabytes), f"{growth:.2f}", verdict])
+        figures = [*(f"{size:.0f}" for size in megabytes), f"{growth:.2f}"]
+        rows.append([name, *figures, f"{later[1].heap - later[0].heap:+.1f}", verdict])
     print(
         f"Resident MB after so many telegrams. Growth from {marks[1]:,} must be within {FLAT}, and "
         f"the size under {MUST_REACH_MB}; the aim is {AIM_MB}.\n"
     )
-    print(rounds.table(["Service", *(f"{mark:,}" for mark in marks), "Growth", "Target"], rows))
+    headings = ["Service", *(f"{mark:,}" for mark in marks), "Growth", "Second half", "Target"]
+    print(rounds.table(headings, rows))
     return holds
 
 

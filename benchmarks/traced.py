@@ -16,17 +16,20 @@ from jmabus_cli.main import main
 
 CONNECT = "connect"
 
-_notes: deque[tuple[float, str, int]] = deque(maxlen=2000)
+_notes: deque[tuple[float, str, float]] = deque(maxlen=2000)
+"""When, what, and when its connection was opened."""
+_opened_at: dict[int, float] = {}
 _connect, _send = AIOKafkaConnection.connect, AIOKafkaConnection.send
 
 
 def connect(self: AIOKafkaConnection) -> Any:
-    _notes.append((time.time(), CONNECT, id(self)))
+    _opened_at[id(self)] = now = time.time()
+    _notes.append((now, CONNECT, now))
     return _connect(self)
 
 
 def send(self: AIOKafkaConnection, request: object, *arguments: Any, **options: Any) -> Any:
-    _notes.append((time.time(), type(request).__name__, id(self)))
+    _notes.append((time.time(), type(request).__name__, _opened_at[id(self)]))
     return _send(self, request, *arguments, **options)
 
 
