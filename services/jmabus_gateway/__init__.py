@@ -30,7 +30,7 @@ async def service(context: Context) -> AsyncIterator[list[Job]]:
     lanes = Lanes(journal, settings.gateway_eew, context.settings.heartbeat_interval)
     streams = Streams(lanes, settings)
     with closing(Worker()) as worker:
-        readers = Readers(context, settings, journal, lanes, worker, streams.wake)
+        readers = Readers(context, settings, journal, lanes, worker, streams)
         context.app.add_routes(Api(context.bus, settings, journal, lanes, streams, worker).routes())
         context.app.add_routes(page_routes())
         Guards(settings).install(context.app)

@@ -34,16 +34,22 @@ class Log:
     def index_at(self, offset: int) -> int:
         return bisect_left(self.entries, offset, key=_OFFSET)
 
+    def pushed_out_by(self, entry: Entry) -> list[Entry]:
+        """The oldest entries, which must go for this one to fit."""
+        room, count = self._room - entry.weight(), 0
+        while room < 0 and len(self.entries) + 1 - count > ALWAYS_KEPT:
+            room += self.entries[count].weight()
+            count += 1
+        return self.entries[:count]
+
     def append(self, entry: Entry) -> list[Entry]:
         """Returns the entries that had to go."""
-        self.entries.append(entry)
-        self._room -= entry.weight()
-        gone = []
-        while self._room < 0 and len(self.entries) > ALWAYS_KEPT:
-            gone.append(self.entries.pop(0))
-            self._room += gone[-1].weight()
+        if gone := self.pushed_out_by(entry):
+            del self.entries[: len(gone)]
+            self.dropped += len(gone)
             self.floor = max(self.floor, gone[-1].offset + 1)
-        self.dropped += len(gone)
+        self.entries.append(entry)
+        self._room += sum(map(Entry.weight, gone)) - entry.weight()
         return gone
 
 

@@ -3,7 +3,6 @@
 import asyncio
 import logging
 import time
-from collections.abc import Callable
 from functools import partial
 from typing import NoReturn
 
@@ -15,6 +14,7 @@ from jmabus_gateway.entries import read_entry
 from jmabus_gateway.journal import Journal, Log
 from jmabus_gateway.lanes import Lanes
 from jmabus_gateway.settings import GatewaySettings
+from jmabus_gateway.streams import Streams
 from jmabus_gateway.worker import Worker
 
 POLL_S = 0.5
@@ -33,13 +33,13 @@ class Readers:
         journal: Journal,
         lanes: Lanes,
         worker: Worker,
-        on_news: Callable[[str], None],
+        streams: Streams,
     ) -> None:
         self._context = context
         self._journal = journal
         self._lanes = lanes
         self._worker = worker
-        self._on_news = on_news
+        self._streams = streams
         recall = settings.gateway_recall
         self._recalled: dict[str, int | None] = {
             **dict.fromkeys(journal.kinds, recall),
@@ -77,6 +77,7 @@ class Readers:
                 records = await reader.poll(POLL_S)
                 for record in records:
                     await self._add(logs[record.partition], record)
+                    self._context.health.pulse(name)
                     await asyncio.sleep(0)  # a long batch must not hold up an early warning
                 if not records:
                     # Compaction and retention leave gaps that no record tells of.
@@ -90,13 +91,15 @@ class Readers:
         else:
             size = len(record.value or b"")
             entry = await self._worker.run(size, partial(read_entry, kind, record))
+        if entry and not log.is_urgent and (leaving := log.pushed_out_by(entry)):
+            await self._streams.let_pass(log, leaving[-1])
         _skip_to(log, record.offset)
         if entry is None:
             logger.warning("%s: skipped offset %d, which is not ours", record.topic, record.offset)
         else:
             self._journal.add(log, entry, Arrival.of(record.headers, record.written_at).received_at)
         log.end = record.offset + 1
-        self._on_news(log.name)
+        self._streams.wake(log.name)
 
     async def _hear_heartbeats(self) -> NoReturn:
         start = await self._start_of("heartbeat")

@@ -36,6 +36,8 @@ class Stream:
         """`state` is sent before its log is followed. With no `inline_bytes`, all is abridged."""
         self.woken = asyncio.Event()
         self.has_turn = False
+        self.is_blocked = False
+        """Its reader has yet to take what was last written."""
         self.owes_heartbeat = True
         self.topics = {log.name for log in positions}
         self._sieve = sieve
@@ -58,6 +60,9 @@ class Stream:
     @property
     def _has_caught_up(self) -> bool:
         return not self._unsent_state and all(at >= log.end for log, at in self._positions.items())
+
+    def has_yet_to_pass(self, log: Log, entry: Entry) -> bool:
+        return self._positions.get(log, log.end) <= entry.offset
 
     def take_urgent(self) -> bytes:
         return b"".join([self._take(log) for log in self._urgent])

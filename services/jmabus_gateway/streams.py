@@ -13,15 +13,17 @@ from typing import NoReturn
 from aiohttp import web
 
 from jmabus.runtime import metrics
-from jmabus_gateway.entries import URGENT_CATEGORIES
+from jmabus_gateway.entries import URGENT_CATEGORIES, Entry
 from jmabus_gateway.errors import RefusalError
 from jmabus_gateway.guards import cut_off
+from jmabus_gateway.journal import Log
 from jmabus_gateway.lanes import Lanes
 from jmabus_gateway.settings import GatewaySettings
 from jmabus_gateway.stream import WRITE_BYTES, OverrunError, Stream
 
 TURNS_AT_ONCE = 8
 STATUS_CHECK_S = 0.25
+PASSING_CHECK_S = 0.002
 RECONNECT = b"retry: 1000\n\n"
 HEADERS = {"Content-Type": "text/event-stream; charset=utf-8", "X-Accel-Buffering": "no"}
 
@@ -48,6 +50,19 @@ class Streams:
             self._news.add(topic)
             self._called.set()
 
+    async def let_pass(self, log: Log, entry: Entry) -> None:
+        """Wait for the streams that only lack their turn to get past an entry that is about to go.
+
+        A burst is read faster than it is written to many. A blocked stream is not waited for.
+        """
+        for stream in [each for each in self._open if each.has_yet_to_pass(log, entry)]:
+            while (  # noqa: ASYNC110
+                stream in self._open
+                and not stream.is_blocked
+                and stream.has_yet_to_pass(log, entry)
+            ):
+                await asyncio.sleep(PASSING_CHECK_S)
+
     async def serve(
         self, request: web.Request, stream: Stream, opening: bytes
     ) -> web.StreamResponse:
@@ -61,7 +76,8 @@ class Streams:
         try:
             with suppress(ConnectionError):
                 await response.prepare(request)
-                await self._write(response, RECONNECT + opening + stream.heartbeat(self._lanes))
+                greeting = RECONNECT + opening + stream.heartbeat(self._lanes)
+                await self._write(stream, response, greeting)
                 await self._follow(stream, response)
         except (TimeoutError, OverrunError):
             self._slow.inc()
@@ -114,21 +130,23 @@ class Streams:
         while not self._ending:
             stream.woken.clear()
             if stream.has_urgent_work:
-                await self._write(response, stream.take_urgent())
+                await self._write(stream, response, stream.take_urgent())
                 await asyncio.sleep(0)
             elif stream.has_turn:
                 stream.has_turn = False
-                await self._write(response, stream.take_ordinary(self._lanes))
+                await self._write(stream, response, stream.take_ordinary(self._lanes))
             else:
                 if stream.has_work:
                     self._ask_for_turn(stream)
                 await stream.woken.wait()
 
-    async def _write(self, response: web.StreamResponse, data: bytes) -> None:
+    async def _write(self, stream: Stream, response: web.StreamResponse, data: bytes) -> None:
         if data:
             self._last_write = len(data)
+            stream.is_blocked = True  # no other task sees this unless the write has to wait
             async with asyncio.timeout(self._settings.gateway_write_timeout):
                 await response.write(data)
+            stream.is_blocked = False
 
     def _ask_for_turn(self, stream: Stream) -> None:
         self._queue[stream] = None

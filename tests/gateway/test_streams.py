@@ -184,6 +184,33 @@ async def test_a_reader_that_stops_is_cut_off_while_the_others_go_on(pipeline, e
             await stream.next("heartbeat")
 
 
+async def test_a_burst_larger_than_the_journal_cuts_off_no_reader_that_keeps_up(pipeline, events):
+    gateway = await pipeline.start("gateway", gateway_journal_bytes=2**20)
+    burst = [padded(events["volcano"], number, 33_000) for number in range(15)]
+
+    async with AsyncExitStack() as stack:
+        streams = [await stack.enter_async_context(listening(gateway)) for _ in range(20)]
+        await publish(pipeline, *burst)
+        heard = await asyncio.gather(*(stream.events_up_to(burst[-1]) for stream in streams))
+
+    assert heard == [[event["id"] for event in burst]] * len(streams)
+
+
+async def test_a_reader_that_stops_does_not_hold_a_full_journal_back(pipeline, events):
+    gateway = await pipeline.start(
+        "gateway", gateway_journal_bytes=2**20, gateway_write_timeout=600
+    )
+
+    with socket.create_connection(("127.0.0.1", gateway.port)) as stopped:
+        stopped.sendall(b"GET /v1/stream HTTP/1.1\r\nHost: gateway\r\n\r\n")
+        await asyncio.to_thread(stopped.recv, 1)
+        async with listening(gateway) as stream:
+            for number in range(50):
+                event = padded(events["volcano"], number, 200_000)
+                await publish(pipeline, event)
+                assert (await stream.next("event")).data["id"] == event["id"]
+
+
 async def test_a_connection_with_no_whole_request_is_closed_and_a_stream_is_not(pipeline, events):
     gateway = await pipeline.start("gateway", gateway_write_timeout=0.5)
 
