@@ -10,7 +10,7 @@ import click
 
 from jmabus.bus.interface import Bus
 from jmabus.bus.topics import Topics
-from jmabus.runtime.heap import settle_heap
+from jmabus.runtime.heap import keep_trimming_heap, settle_heap
 from jmabus.runtime.logs import configure_logs
 from jmabus.runtime.service import Context, serve, until_signalled
 from jmabus_cli.known_settings import suggestion_for, unknown_variables
@@ -39,6 +39,8 @@ def command(service: str, until_stdin_closes: bool) -> None:
         for name in unknown_variables(os.environ):
             log.warning("%s is not a setting of jmabus%s", name, suggestion_for(name))
         settle_heap()
+        if service != "eew":  # its telegrams are small, and a report must not wait for this
+            keep_trimming_heap()
         await until_signalled(serve(loaded, context))
         log.info("stopped")
 
