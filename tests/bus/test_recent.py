@@ -28,3 +28,12 @@ def test_a_discarded_key_makes_room():
     recent.discard("never put")
     recent.put("c", 2)
     assert [key in recent for key in "abc"] == [True, False, True]
+
+
+def test_a_large_memory_always_holds_its_capacity_and_little_more():
+    recent = holding(range(1000), capacity=1000)
+    for key in range(1000, 3000):
+        recent.put(key, key)
+        held = list(recent.values())
+        assert held[-1000:] == list(range(key - 999, key + 1))
+        assert len(held) <= 1010

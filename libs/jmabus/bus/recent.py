@@ -1,11 +1,14 @@
 """A bounded memory of what has crossed the bus, for processes that run for months."""
 
-from collections import OrderedDict
 from collections.abc import Iterable
+from itertools import islice
 from typing import Generic, TypeVar
 
 K = TypeVar("K")
 V = TypeVar("V")
+
+SLACK = 0.01
+"""Keys are forgotten in batches: finding a dict's oldest key scans past every deleted one."""
 
 
 class Recent(Generic[K, V]):
@@ -15,8 +18,7 @@ class Recent(Generic[K, V]):
 
     def __init__(self, capacity: int) -> None:
         self._capacity = capacity
-        # A plain dict is smaller, but finding its oldest key scans past every deleted one.
-        self._items: OrderedDict[K, V] = OrderedDict()
+        self._items: dict[K, V] = {}  # an OrderedDict is much larger
 
     def __contains__(self, key: K) -> bool:
         return key in self._items
@@ -29,10 +31,12 @@ class Recent(Generic[K, V]):
 
     def put(self, key: K, value: V) -> None:
         """Make this the newest key, and forget the oldest if there is no room."""
+        self._items.pop(key, None)
         self._items[key] = value
-        self._items.move_to_end(key)
-        if len(self._items) > self._capacity:
-            self._items.popitem(last=False)
+        excess = len(self._items) - self._capacity
+        if excess > self._capacity * SLACK:
+            for oldest in list(islice(self._items, excess)):
+                del self._items[oldest]
 
     def discard(self, key: K) -> None:
         self._items.pop(key, None)
