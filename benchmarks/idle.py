@@ -2,9 +2,12 @@
 
 Run from the project's root: `python -m benchmarks.idle`.
 
-The lane must send it on a connection from before the wait, and meanwhile open none and ask for no
-metadata. aiokafka reopens a closed connection to a lone broker at once, which would hide a lane
-that lets it close: in a cluster it picks any one broker.
+The lane must send it on a connection from before the wait, and meanwhile open none. aiokafka
+reopens a closed connection to a lone broker at once, which would hide a lane that lets it close: in
+a cluster it picks any one broker.
+
+The producer must ask for no metadata. The health check and the heartbeat ask about once a second,
+through a client that no report waits for, so theirs are counted apart.
 
 The delay is one measurement, not a median. The relays sit out the same wait, for comparison.
 """
@@ -36,6 +39,7 @@ GAP_S = 2
 class Request(NamedTuple):
     name: str
     connected_at: float
+    client: int
 
 
 class Figures(NamedTuple):
@@ -90,7 +94,8 @@ def main() -> bool:
     assert sends, "the trace saw no send"
     connections = sum(request.name == CONNECT for request in requests)
     connections += sum(send.connected_at > idle_since for send in sends)
-    metadata = sum(request.name.startswith("Metadata") for request in requests)
+    askers = [request.client for request in requests if request.name.startswith("Metadata")]
+    metadata = sum(client in {send.client for send in sends} for client in askers)
     holds = not connections and not metadata
     rows = [
         [name, f"{first[name]:.2f}", f"{usual[name]:.2f}", f"{first[name] / usual[name]:.2f}"]
@@ -101,7 +106,8 @@ def main() -> bool:
     print(
         f"\nThe lane needed {connections} new connections and {metadata} metadata requests. Both "
         f"must be 0; the aim for the ratio is {AIM}: "
-        f"{rounds.verdict(must=holds, aim=first[LANE] / usual[LANE] <= AIM)}."
+        f"{rounds.verdict(must=holds, aim=first[LANE] / usual[LANE] <= AIM)}. "
+        f"Its other clients made {len(askers) - metadata} metadata requests meanwhile."
     )
     return holds
 

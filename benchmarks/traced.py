@@ -16,20 +16,24 @@ from jmabus_cli.main import main
 
 CONNECT = "connect"
 
-_notes: deque[tuple[float, str, float]] = deque(maxlen=2000)
-"""When, what, and when its connection was opened."""
+_notes: deque[tuple[float, str, float, int]] = deque(maxlen=2000)
+"""When, what, when its connection was opened, and which client owns that."""
 _opened_at: dict[int, float] = {}
 _connect, _send = AIOKafkaConnection.connect, AIOKafkaConnection.send
 
 
+def _owner(connection: AIOKafkaConnection) -> int:
+    return id(getattr(connection._on_close_cb, "__self__", None))
+
+
 def connect(self: AIOKafkaConnection) -> Any:
     _opened_at[id(self)] = now = time.time()
-    _notes.append((now, CONNECT, now))
+    _notes.append((now, CONNECT, now, _owner(self)))
     return _connect(self)
 
 
 def send(self: AIOKafkaConnection, request: object, *arguments: Any, **options: Any) -> Any:
-    _notes.append((time.time(), type(request).__name__, _opened_at[id(self)]))
+    _notes.append((time.time(), type(request).__name__, _opened_at[id(self)], _owner(self)))
     return _send(self, request, *arguments, **options)
 
 
