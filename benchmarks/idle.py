@@ -6,8 +6,8 @@ The lane must send it on a connection from before the wait, and meanwhile open n
 reopens a closed connection to a lone broker at once, which would hide a lane that lets it close: in
 a cluster it picks any one broker.
 
-The producer must ask for no metadata. The health check and the heartbeat ask about once a second,
-through a client that no report waits for, so theirs are counted apart.
+Nor may it ask for metadata. The health checks and the heartbeat ask by the clock, about once a
+second between them, so theirs are counted apart.
 
 The delay is one measurement, not a median. The relays sit out the same wait, for comparison.
 """
@@ -39,7 +39,7 @@ GAP_S = 2
 class Request(NamedTuple):
     name: str
     connected_at: float
-    client: int
+    is_routine: bool
 
 
 class Figures(NamedTuple):
@@ -94,8 +94,8 @@ def main() -> bool:
     assert sends, "the trace saw no send"
     connections = sum(request.name == CONNECT for request in requests)
     connections += sum(send.connected_at > idle_since for send in sends)
-    askers = [request.client for request in requests if request.name.startswith("Metadata")]
-    metadata = sum(client in {send.client for send in sends} for client in askers)
+    asked = [request for request in requests if request.name.startswith("Metadata")]
+    metadata = sum(not request.is_routine for request in asked)
     holds = not connections and not metadata
     rows = [
         [name, f"{first[name]:.2f}", f"{usual[name]:.2f}", f"{first[name] / usual[name]:.2f}"]
@@ -107,7 +107,7 @@ def main() -> bool:
         f"\nThe lane needed {connections} new connections and {metadata} metadata requests. Both "
         f"must be 0; the aim for the ratio is {AIM}: "
         f"{rounds.verdict(must=holds, aim=first[LANE] / usual[LANE] <= AIM)}. "
-        f"Its other clients made {len(askers) - metadata} metadata requests meanwhile."
+        f"Its routine jobs made {len(asked) - metadata} metadata requests meanwhile."
     )
     return holds
 

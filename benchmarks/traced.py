@@ -3,6 +3,7 @@
 A proxy could see the same, but would add to the delay that is being measured.
 """
 
+import asyncio
 import json
 import signal
 import sys
@@ -15,25 +16,28 @@ from aiokafka.conn import AIOKafkaConnection
 from jmabus_cli.main import main
 
 CONNECT = "connect"
+ROUTINE_JOBS = ("_watch_kafka", "KafkaConsumer._watch", "Pacemaker.run")
+"""The health checks and the heartbeat, which run by the clock."""
 
-_notes: deque[tuple[float, str, float, int]] = deque(maxlen=2000)
-"""When, what, when its connection was opened, and which client owns that."""
+_notes: deque[tuple[float, str, float, bool]] = deque(maxlen=2000)
+"""When, what, when its connection was opened, and whether a routine job asked."""
 _opened_at: dict[int, float] = {}
 _connect, _send = AIOKafkaConnection.connect, AIOKafkaConnection.send
 
 
-def _owner(connection: AIOKafkaConnection) -> int:
-    return id(getattr(connection._on_close_cb, "__self__", None))
+def _is_routine() -> bool:
+    task = asyncio.current_task()
+    return task is not None and task.get_coro().__qualname__ in ROUTINE_JOBS
 
 
 def connect(self: AIOKafkaConnection) -> Any:
     _opened_at[id(self)] = now = time.time()
-    _notes.append((now, CONNECT, now, _owner(self)))
+    _notes.append((now, CONNECT, now, _is_routine()))
     return _connect(self)
 
 
 def send(self: AIOKafkaConnection, request: object, *arguments: Any, **options: Any) -> Any:
-    _notes.append((time.time(), type(request).__name__, _opened_at[id(self)], _owner(self)))
+    _notes.append((time.time(), type(request).__name__, _opened_at[id(self)], _is_routine()))
     return _send(self, request, *arguments, **options)
 
 
