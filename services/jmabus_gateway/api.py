@@ -126,8 +126,8 @@ class Api:
         resumed = await self._resume(logs, cursor) if cursor else {}
         # No waiting from here on: the state and the positions must be of one moment.
         positions = {log: resumed.get(log, log.end) for log in logs}
-        lost = sorted({log.name for log, at in positions.items() if at < log.floor})
-        positions = {log: max(at, log.floor) for log, at in positions.items()}
+        lost = sorted({log.name for log, at in positions.items() if at < log.earliest_start})
+        positions = {log: max(at, log.earliest_start) for log, at in positions.items()}
         state = self._journal.by_id["state"].values() if "state" in include else ()
         stream = Stream(sieve, positions, lanes, state, inline_bytes)
         opening = message("gap", orjson.dumps({"topics": lost})) if lost else b""

@@ -57,7 +57,9 @@ class Entry:
 
     def weight(self) -> int:
         """Roughly the memory that it holds."""
-        areas = sum(len(each.areas) for each in (self.before, self.after) if each)
+        # In the state, `before` is an earlier entry's `after`, and is set only on being added.
+        own = (self.after,) if self.kind == "state" else (self.before, self.after)
+        areas = sum(len(each.areas) for each in own if each)
         if self.digest is not None:
             areas = len(vars(self.digest).get("areas", ()))
         extra = 0 if self.abridged is self.body else 3 * len(self.abridged)

@@ -30,6 +30,15 @@ class Log:
         self.dropped = 0
         """How many entries came before `entries[0]`."""
         self._room = budget
+        self._leaving_below = start
+
+    @property
+    def earliest_start(self) -> int:
+        """For a new stream, which would be overrun if it began at entries that are about to go."""
+        return max(self.floor, self._leaving_below)
+
+    def close_up_to(self, entry: Entry) -> None:
+        self._leaving_below = max(self._leaving_below, entry.offset + 1)
 
     def index_at(self, offset: int) -> int:
         return bisect_left(self.entries, offset, key=_OFFSET)

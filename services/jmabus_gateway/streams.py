@@ -55,6 +55,7 @@ class Streams:
 
         A burst is read faster than it is written to many. A blocked stream is not waited for.
         """
+        log.close_up_to(entry)
         for stream in [each for each in self._open if each.has_yet_to_pass(log, entry)]:
             while (  # noqa: ASYNC110
                 stream in self._open

@@ -1,0 +1,48 @@
+import asyncio
+
+import pytest
+
+from jmabus.bus.interface import Partition
+from jmabus.bus.topics import Topics
+from jmabus_gateway.entries import Entry, ValueDigest
+from jmabus_gateway.journal import Journal
+from jmabus_gateway.settings import GatewaySettings
+from jmabus_gateway.streams import Streams
+
+SETTINGS = GatewaySettings(gateway_journal_bytes=2**20)
+
+
+def state_entry(offset):
+    areas = frozenset(f"city:{number}" for number in range(offset % 17))
+    after = ValueDigest("weather", "severe", areas, None)
+    key = f"weather/{offset % 5}"
+    return Entry("state", key, offset, 0, b"{}", b"{}", is_eew=False, is_urgent=False, after=after)
+
+
+@pytest.fixture
+def journal():
+    journal = Journal(Topics("jma."), SETTINGS)
+    journal.open("state", {Partition("jma.state", 0): 0})
+    return journal
+
+
+def test_a_new_value_of_a_key_pushes_out_only_what_was_announced(journal):
+    (log,) = journal.logs["state"]
+    for offset in range(200):
+        entry = state_entry(offset)
+        announced, dropped = len(log.pushed_out_by(entry)), log.dropped
+        journal.add(log, entry, 0)
+        assert log.dropped - dropped == announced
+    assert log.dropped > 100
+
+
+def test_a_stream_that_opens_while_entries_are_leaving_starts_after_them(journal):
+    (log,) = journal.logs["state"]
+    for offset in range(100):
+        entry = state_entry(offset)
+        if leaving := log.pushed_out_by(entry):
+            asyncio.run(Streams(None, SETTINGS).let_pass(log, leaving[-1]))
+        start = log.earliest_start
+        journal.add(log, entry, 0)
+        assert start == log.floor
+    assert log.floor > 0
