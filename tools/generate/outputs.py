@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Protocol
 
-from tools.generate import asyncapi, metrics, openapi, reference, schemas, settings
+from tools.generate import asyncapi, commands, metrics, openapi, reference, schemas, settings
 
 
 class Generator(Protocol):
@@ -13,7 +13,15 @@ class Generator(Protocol):
     def files(self) -> Iterator[tuple[str, str]]: ...
 
 
-GENERATORS: tuple[Generator, ...] = (schemas, asyncapi, openapi, reference, metrics, settings)
+GENERATORS: tuple[Generator, ...] = (
+    schemas,
+    asyncapi,
+    openapi,
+    reference,
+    metrics,
+    settings,
+    commands,
+)
 
 
 def drift(root: Path) -> dict[str, str | None]:
