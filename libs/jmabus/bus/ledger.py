@@ -12,7 +12,7 @@ from jmabus.events.registry import Event
 from jmabus.telegram.catalogue import Lane
 
 CAPACITY = 20_000
-"""The most ids, and series, that a lane remembers: about a week of JMA's busiest feeds."""
+"""How many ids, and series, a lane remembers: about a week of JMA's busiest feeds."""
 
 
 class Ledger:

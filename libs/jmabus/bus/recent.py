@@ -30,7 +30,7 @@ class Recent(Generic[K, V]):
         return self._items.values()
 
     def put(self, key: K, value: V) -> None:
-        """Make this the newest key, and forget the oldest if there is no room."""
+        """Make this the newest key, and forget the oldest once the slack is used up."""
         self._items.pop(key, None)
         self._items[key] = value
         excess = len(self._items) - self._capacity
